@@ -1,0 +1,196 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-only
+"""Run test programs, named by their source files, and count their KTAP results.
+
+Only a plain "ok" is a pass. A skip, an expected failure, a missing or unmet plan, a bad exit
+status and a complaint of the guest's kernel are failures.
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+TOP = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("KCANOPEN_BUILD", TOP / "build"))
+
+NEEDS = re.compile(r"^\s*(?://|/?\*|#)\s*test-needs:(.*?)(?:\*/)?$", re.MULTILINE)
+WORDS = {"icount", "sja1000", "echo", "echo-too", "debug", "stock", "guest", "corpus"}
+GUEST_ONLY = {"icount", "sja1000", "echo", "debug", "guest"}
+END = re.compile(r"=== end of test program, status (\d+)$")
+PLAN = re.compile(r"1\.\.(\d+)")
+RESULT = re.compile(r"(not )?ok \d+")
+DIRECTIVE = re.compile(r"#\s*(SKIP|XFAIL|XPASS|TODO)\b", re.IGNORECASE)
+CHATTER = re.compile(r"#\s+(RUN|OK) |K?TAP version|$")
+
+TIMEOUT = 300
+TIMED_OUT = 124
+BOOT_TIME = 300
+DEBUG_SLOWDOWN = 4
+
+
+@dataclass
+class Test:
+    source: str
+    needs: set[str]
+    timeout: int
+
+    @classmethod
+    def read(cls, path: str) -> "Test":
+        source = Path(path).resolve()
+        if not source.is_file():
+            sys.exit(f"{path}: no such test")
+        test = cls(os.path.relpath(source, TOP), set(), TIMEOUT)
+        for word in " ".join(NEEDS.findall(source.read_text(errors="replace"))).split():
+            if re.fullmatch(r"timeout=\d+", word):
+                test.timeout = int(word.partition("=")[2])
+            elif word in WORDS:
+                test.needs.add(word)
+            else:
+                sys.exit(f"{path}: test-needs knows {', '.join(sorted(WORDS))} "
+                         f"and timeout=SECONDS, but not '{word}'")
+        return test
+
+    @property
+    def program(self) -> str:
+        return str(BUILD / self.source[:-2]) if self.source.endswith(".c") else self.source
+
+    def obstacle(self, kernel: str | None) -> str | None:
+        """Why the test is not meant for this run."""
+        if "corpus" in self.needs and not os.environ.get("EDS_CORPUS"):
+            return "needs EDS_CORPUS"
+        if "debug" in self.needs and kernel != "debug":
+            return "is for make test-debug"
+        if "stock" in self.needs and kernel == "debug":
+            return "needs a stock kernel"
+        if self.needs & GUEST_ONLY and not kernel:
+            return "needs the guest"
+        return None
+
+
+def judge(lines: list[str], status: int | None) -> tuple[int, list[str]]:
+    """One program's passes and failures. Its status is None if it never ended."""
+    results = [line for line in lines if RESULT.match(line)]
+    failures = [line for line in results if line.startswith("not") or DIRECTIVE.search(line)]
+    passes = len(results) - len(failures)
+    plans = [int(match[1]) for match in map(PLAN.match, lines) if match]
+
+    if status is None:
+        failures.append("never ended")
+    elif status == TIMED_OUT:
+        failures.append("ran out of time")
+    elif len(plans) != 1 or not plans[0]:
+        failures.append(f"has no single plan of at least one test (exit status {status})")
+    elif plans[0] != len(results):
+        failures.append(f"planned {plans[0]} tests and ran {len(results)}")
+    elif status and not failures:
+        failures.append(f"exit status {status}")
+    return passes, failures
+
+
+class Run:
+    def __init__(self, verbose: bool) -> None:
+        self.verbose = verbose
+        self.passed = 0
+        self.failures: list[str] = []
+
+    def report(self, name: str, lines: list[str], status: int | None, seconds: float) -> None:
+        passes, failures = judge(lines, status)
+        self.passed += passes
+        self.failures += [f"{name}: {failure}" for failure in failures]
+        if failures and not self.verbose:
+            for line in lines:
+                if not CHATTER.match(line) and not line.startswith("ok "):
+                    print("    " + line)
+        print(f"{'FAIL' if failures else 'ok':4} {name}: "
+              f"{passes} of {passes + len(failures)}, {seconds:.1f} s")
+
+    def batch(self, tests: list[Test], prefix: list[str], label: str) -> list[Test]:
+        """Run tests behind one command prefix. Return those that a crash kept from starting."""
+        command = prefix + [str(TOP / "selftests/common/each")]
+        for test in tests:
+            command += [str(test.timeout), test.program]
+        waiting = list(tests)
+        lines: list[str] = []
+        start = time.monotonic()
+
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                              text=True, errors="replace") as child:
+            for line in child.stdout:
+                if end := END.match(line):
+                    name = waiting.pop(0).source + label
+                    self.report(name, lines, int(end[1]), time.monotonic() - start)
+                    lines, start = [], time.monotonic()
+                elif line := line.rstrip():
+                    lines.append(line)
+                    if self.verbose:
+                        print("    " + line)
+
+        if waiting or child.returncode:
+            name = waiting.pop(0).source if waiting else "the guest"
+            self.report(name + label, lines, None, time.monotonic() - start)
+        return waiting
+
+    def run(self, tests: list[Test], prefix: list[str], label: str = "") -> None:
+        while tests:
+            tests = self.batch(tests, prefix, label)
+
+
+def guests(tests: list[Test], all_echo: bool) -> dict[tuple[str, ...], list[Test]]:
+    """Sort tests by the options of the guest that they run in."""
+    groups: dict[tuple[str, ...], list[Test]] = {}
+    for test in tests:
+        clock = ("icount",) if "icount" in test.needs else ()
+        echo_only = all_echo or "echo" in test.needs
+        if not echo_only:
+            groups.setdefault(clock, []).append(test)
+        if echo_only or "echo-too" in test.needs:
+            groups.setdefault(clock + ("echo",), []).append(test)
+    return groups
+
+
+def run_in_guests(run: Run, tests: list[Test], kernel: str, all_echo: bool) -> None:
+    for test in tests:
+        test.timeout *= DEBUG_SLOWDOWN if kernel == "debug" else 1
+    for options, group in sorted(guests(tests, all_echo).items()):
+        limit = BOOT_TIME + 2 * max(test.timeout for test in group) + 60 * len(group)
+        prefix = [str(TOP / "selftests/guest/run"), "--kernel", kernel, "--timeout", str(limit)]
+        prefix += ["--" + option for option in options]
+        if any("sja1000" in test.needs for test in group):
+            prefix.append("--sja1000")
+        run.run(group, prefix, f" [{' '.join((kernel,) + options)}]")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--kernel", help="run the module's tests in a guest with this kernel")
+    parser.add_argument("--echo", action="store_true", help="all of them with vcan's echo on")
+    parser.add_argument("--verbose", action="store_true", help="show all that the tests print")
+    parser.add_argument("sources", nargs="*")
+    args = parser.parse_args()
+    sys.stdout.reconfigure(line_buffering=True)
+
+    here, in_guest = [], []
+    for test in map(Test.read, args.sources):
+        if obstacle := test.obstacle(args.kernel):
+            print(f"     {test.source} {obstacle}: not run, not counted")
+        elif args.kernel and test.source.startswith("selftests/module/"):
+            in_guest.append(test)
+        else:
+            here.append(test)
+
+    run = Run(args.verbose)
+    run.run(here, [])
+    run_in_guests(run, in_guest, args.kernel, args.echo)
+    for failure in run.failures:
+        print("FAILED", failure)
+    print(f"{run.passed} passed, {len(run.failures)} failed")
+    return 0 if run.passed and not run.failures else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The targets that run things. Each installs the packages that it needs, and then calls
+# make again, because this one has already looked for libraries that may have been missing.
+
+## make demo           tell a short story in a guest
+## make shell          the same guest, interactive
+## make test [TESTS=FILES] [KERNEL=6.1|6.12|6.12-rt] [ECHO=1] [V=1]
+##                     run the tests, those of the module in a guest
+## make test-debug     run the module's tests on a kernel with KASAN, lockdep and more
+## make test-direct    run the module's tests on this machine, which has canopen loaded
+## make coverage       measure the line coverage of kernel/core
+## make fuzz [FUZZERS=NAMES] [FUZZ_TIME=SECONDS]
+## make bench          measure latency and cost
+## make deps           install what "make" needs (Debian)
+
+KERNEL ?= 6.12
+FUZZ_TIME ?= 600
+FUZZERS ?= $(patsubst %_fuzz,%,$(notdir $(FUZZ_PROGRAMS)))
+COVERAGE_MIN := 95
+
+NEED := selftests/common/need
+GUEST := selftests/guest/run --kernel $(KERNEL)
+RUNNER := selftests/common/runner.py $(if $(V),--verbose)
+AGAIN = $(MAKE) $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+export KCANOPEN_BUILD := $(abspath $(BUILD))
+
+# $(call tests_in,FOLDERS)
+tests_in = $(sort $(wildcard $(foreach e,c sh py,$(1:%=%/*_test.$e))))
+TESTS ?= $(wildcard selftests/core selftests/host selftests/module)
+SELECTED := $(foreach t,$(TESTS:/=),$(if $(wildcard $t/.),$(call tests_in,$t),$t))
+SELECTED_MODULE := $(filter selftests/module/%,$(SELECTED))
+
+.PHONY: deps demo shell test test-debug test-direct test-programs coverage fuzz bench
+.PHONY: guest-module guest-product npm-packages
+
+deps:
+	@$(NEED) build
+
+guest-module:
+	+@dir=$$($(FETCH) $(KERNEL)) && $(MAKE) module KDIR="$$dir/kdir"
+
+guest-product: userspace $(if $(wildcard Kbuild),guest-module)
+	@:
+
+npm-packages:
+	@mkdir -p $(BUILD)
+	@dir=$$($(FETCH) npm) && ln -sfn "$$dir" $(BUILD)/npm
+
+test-programs: $(KTOOLS)/.done $(if $(filter %.sh %.py,$(SELECTED)),npm-packages) \
+	$(call programs,$(filter %.c,$(SELECTED))) \
+	$(if $(filter selftests/host/%,$(SELECTED)),userspace $(HOST_HELPERS)) \
+	$(if $(SELECTED_MODULE),userspace $(MODULE_HELPERS))
+
+demo:
+	@$(NEED) build guest
+	+@$(AGAIN) -s guest-product
+	@$(GUEST) selftests/demo/run
+
+shell:
+	@$(NEED) build guest
+	+@$(AGAIN) guest-product
+	@$(GUEST) --interactive bash --rcfile selftests/demo/bashrc
+
+test:
+	@$(NEED) build guest test
+	+@$(AGAIN) test-programs $(if $(SELECTED_MODULE),guest-product)
+	@$(RUNNER) --kernel $(KERNEL) $(if $(ECHO),--echo) $(SELECTED)
+
+test-debug:
+	@$(NEED) kernel
+	+@$(MAKE) test KERNEL=debug TESTS="$(SELECTED_MODULE)"
+
+test-direct:
+	@$(NEED) build test
+	+@$(AGAIN) test-programs TESTS="$(SELECTED_MODULE)"
+	@$(RUNNER) $(SELECTED_MODULE)
+
+coverage:
+	@$(NEED) build test coverage
+	+@$(AGAIN) $(COVERAGE_TESTS)
+	@find $(BUILD)/obj/coverage -name '*.gcda' -delete
+	@KCANOPEN_BUILD=$(KCANOPEN_BUILD)/coverage $(RUNNER) $(call tests_in,selftests/core)
+	@gcovr --filter kernel/core/ --fail-under-line $(COVERAGE_MIN) $(BUILD)/obj/coverage
+
+fuzz:
+	@$(NEED) build fuzz
+	+@$(AGAIN) $(FUZZERS:%=$(BUILD)/selftests/fuzz/%_fuzz)
+	+@$(AGAIN) -k $(FUZZERS:%=fuzz-%)
+
+# What a fuzzer learns stays in its corpus folder for the next run, beside any input that failed.
+fuzz-%: FORCE
+	@mkdir -p $(BUILD)/fuzz/$*/corpus
+	@echo "  FUZZ    $* for $(FUZZ_TIME) s"
+	@$(BUILD)/selftests/fuzz/$*_fuzz -max_total_time=$(FUZZ_TIME) -timeout=25 \
+		-artifact_prefix=$(BUILD)/fuzz/$*/ $(addprefix -dict=,$(wildcard selftests/fuzz/$*.dict)) \
+		$(BUILD)/fuzz/$*/corpus $(wildcard selftests/fuzz/$*.seeds) >$(BUILD)/fuzz/$*/log 2>&1 || \
+		{ tail -n 60 $(BUILD)/fuzz/$*/log; exit 1; }
+	@echo "$*: $$(grep '^Done' $(BUILD)/fuzz/$*/log)"
+
+bench:
+	@$(NEED) build guest bench
+	+@$(AGAIN) $(if $(DIRECT),userspace,guest-product) $(BENCHMARKS)
+	@KERNEL=$(KERNEL) selftests/bench/run
