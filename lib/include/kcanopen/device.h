@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * A device is a node together with its owner's work: stored state, the bit rate, the
+ * watchdog, taking over after a crash, and the behaviour of a profile.
+ *
+ * Make one, configure it, start it, and call kco_device_process() whenever its descriptor
+ * is ready. All calls on a device belong to one thread at a time. A callback may call
+ * anything but kco_device_process() and kco_device_free().
+ */
+#ifndef KCANOPEN_DEVICE_H
+#define KCANOPEN_DEVICE_H
+
+#include <kcanopen/error.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+struct kco_device;
+struct kco_dict;
+struct kco_node;
+
+/* Return: the name of profile @n, from 0, or NULL past the last. */
+KCO_API const char *kco_profile_name(unsigned int n);
+
+/* Return: one line about the profile, or NULL if there is none of that name. */
+KCO_API const char *kco_profile_summary(const char *profile);
+
+#define KCO_KEY_REPEATS (1U << 0) /* each use adds to the earlier ones */
+#define KCO_KEY_PATH (1U << 1) /* the value names a file or folder */
+
+/**
+ * struct kco_key - a setting for kco_device_configure(); may grow at its end
+ * @name: lower case, with hyphens
+ * @argument: what the value looks like, such as "MS"; NULL for a switch, which takes yes or no
+ * @help: one line
+ * @flags: KCO_KEY_*
+ */
+struct kco_key {
+	const char *name;
+	const char *argument;
+	const char *help;
+	unsigned int flags;
+};
+
+/**
+ * kco_profile_key() - list the settings of a profile
+ * @profile: its name, or NULL for the settings that every device has
+ * @n: from 0. The common settings come first.
+ *
+ * Return: the key, or NULL past the last.
+ */
+KCO_API const struct kco_key *kco_profile_key(const char *profile, unsigned int n);
+
+/* Return: a device of that profile, or NULL; errno is ENOENT if there is no such profile. */
+KCO_API struct kco_device *kco_device_new(const char *profile);
+
+/* Return: a device without a profile that has a copy of @dict, or NULL. */
+KCO_API struct kco_device *kco_device_from_dict(const struct kco_dict *dict);
+
+/* Save what is unsaved, delete the node and free the device. @device may be NULL. */
+KCO_API void kco_device_free(struct kco_device *device);
+
+/**
+ * kco_device_configure() - change a setting, as a flag of kcanopend does
+ * @device: a device that was not started
+ * @key: the name of a struct kco_key
+ * @value: as text
+ *
+ * Return: 0 or -errno: -ENOENT for a key that the device lacks, -EINVAL or -ERANGE for the value.
+ */
+KCO_API int kco_device_configure(struct kco_device *device, const char *key, const char *value);
+
+/* Return: the device's own dictionary, which may be changed until the device starts. */
+KCO_API struct kco_dict *kco_device_dict(struct kco_device *device);
+
+/* Check that the settings fit together, and complete the dictionary. Needs no module. */
+KCO_API int kco_device_check(struct kco_device *device);
+
+/**
+ * kco_device_start() - check the settings, load the stored state and go on the bus
+ * @device: the device
+ *
+ * Needs CAP_NET_ADMIN. If a device with the same name and settings has crashed and left
+ * its node behind, that node is taken over without a boot-up.
+ *
+ * Return: 0, or -errno, after which the device can only be freed.
+ */
+KCO_API int kco_device_start(struct kco_device *device);
+
+/**
+ * kco_device_node() - the owner's handle, for values, listeners and claims
+ * @device: the device
+ *
+ * The device dispatches its events and closes it. Leave the entries that the profile
+ * claims, the watchdog and the kco_node_serve_*() services to the device.
+ *
+ * Return: the handle, or NULL before the start.
+ */
+KCO_API struct kco_node *kco_device_node(struct kco_device *device);
+
+/* Return: a descriptor for poll(), level-triggered, and the same for the device's life. */
+KCO_API int kco_device_fd(const struct kco_device *device);
+
+/**
+ * kco_device_process() - do the work that is due
+ * @device: a started device
+ *
+ * Never waits for events, but a save lasts as long as the disk takes.
+ *
+ * Return: 0 or -errno: -ENODEV once the node is deleted, as happens with its interface.
+ */
+KCO_API int kco_device_process(struct kco_device *device);
+
+/* @priority is LOG_ERR to LOG_INFO of <syslog.h>; @message one line without control characters. */
+typedef void kco_log_fn(struct kco_device *device, int priority, const char *message, void *data);
+
+/* Hear what the device has to report. Without a callback, warnings and errors go to stderr. */
+KCO_API void kco_device_on_log(struct kco_device *device, kco_log_fn *fn, void *data);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* KCANOPEN_DEVICE_H */
