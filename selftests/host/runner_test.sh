@@ -63,4 +63,4 @@ test_a_python_case_fails_by_assertion_subtest_or_skip() {
 	END
 }
 
-run_tests
+run_tests "$@"
