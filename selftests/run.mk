@@ -9,6 +9,9 @@
 ##                     run the tests, those of the module in a guest
 ## make test-debug     run the module's tests on a kernel with KASAN, lockdep and more
 ## make test-direct    run the module's tests on this machine, which has canopen loaded
+## make test-cross     build for armhf and arm64, and run the core's tests big-endian
+## make test-install   install in a clean guest, from packages and from a clone (needs root)
+## make abi            record the library's ABI, which "make test" then holds it to
 ## make coverage       measure the line coverage of kernel/core
 ## make fuzz [FUZZERS=NAMES] [FUZZ_TIME=SECONDS]
 ## make bench          measure latency and cost
@@ -32,7 +35,7 @@ SELECTED := $(foreach t,$(TESTS:/=),$(if $(wildcard $t/.),$(call tests_in,$t),$t
 SELECTED_MODULE := $(filter selftests/module/%,$(SELECTED))
 
 .PHONY: deps demo shell test test-debug test-direct test-programs coverage fuzz bench
-.PHONY: guest-module guest-product npm-packages
+.PHONY: test-cross test-install abi guest-module guest-product npm-packages
 
 deps:
 	@$(NEED) build
@@ -75,6 +78,18 @@ test-direct:
 	@$(NEED) build test
 	+@$(AGAIN) test-programs TESTS="$(SELECTED_MODULE)"
 	@$(RUNNER) $(SELECTED_MODULE)
+
+test-cross test-install: test-%:
+	@$(NEED) build guest $*
+	+@$(AGAIN) -s $(KTOOLS)/.done userspace
+	@$(RUNNER) $(call tests_in,selftests/$*)
+
+abi:
+	@$(NEED) build test
+	+@$(AGAIN) $(LIB)
+	abidw --headers-dir lib/include --headers-dir uapi --drop-private-types --drop-undefined-syms \
+		--exported-interfaces-only --no-corpus-path --no-comp-dir-path --no-show-locs \
+		--no-elf-needed --type-id-style hash --out-file lib/libkcanopen.abi $(LIB)
 
 coverage:
 	@$(NEED) build test coverage
