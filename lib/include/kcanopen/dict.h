@@ -111,8 +111,11 @@ KCO_API struct kco_entry *kco_dict_add(struct kco_dict *dict, uint16_t index, ui
 KCO_API int kco_dict_remove(struct kco_dict *dict, uint16_t index, int sub);
 
 /**
- * kco_dict_complete() - add what is missing of the mandatory 0x1000, 0x1001 and 0x1018:1
+ * kco_dict_complete() - add what a description only implies
  * @dict: the dictionary
+ *
+ * That is what is missing of the mandatory 0x1000, 0x1001 and 0x1018:1, and the
+ * PDOs that CompactPDO leaves out. kco_node_create() does this for its node.
  *
  * Return: how many entries were added, or -errno.
  */
@@ -187,7 +190,7 @@ KCO_API int kco_dict_set_object(struct kco_dict *dict, uint16_t index, unsigned 
 KCO_API const char *kco_dict_object_name(const struct kco_dict *dict, uint16_t index);
 KCO_API unsigned int kco_dict_object_code(const struct kco_dict *dict, uint16_t index);
 
-/* What a DCF commissions: the node-ID (1 to 127, or 255) and bit/s. 0 is "not set". */
+/* What a DCF commissions: the node-ID (1 to 127, or 255), and bit/s in whole kbit/s; or 0. */
 KCO_API unsigned int kco_dict_node_id(const struct kco_dict *dict);
 KCO_API int kco_dict_set_node_id(struct kco_dict *dict, unsigned int node_id);
 KCO_API unsigned int kco_dict_bitrate(const struct kco_dict *dict);
