@@ -4,14 +4,17 @@
 
 #include "dict/layout.h"
 
-#define PREDEFINED_PDOS 4
-#define FIRST_RPDO_ID 0x200
-#define FIRST_TPDO_ID 0x180
-#define PDO_ID_STEP 0x100
-#define COB_ID_INVALID 0x80000000
+#define PREDEFINED_PDOS	   4
+#define FIRST_RPDO_ID	   0x200
+#define FIRST_TPDO_ID	   0x180
+#define PDO_ID_STEP	   0x100
+#define COB_ID_INVALID	   0x80000000
 #define TRANSMISSION_EVENT 255
 
-enum { PDO_COB_ID = 1, PDO_TRANSMISSION };
+enum {
+	PDO_COB_ID = 1,
+	PDO_TRANSMISSION
+};
 
 const struct kci_template kci_highest_sub = { 0, CANOPEN_TYPE_U8, CANOPEN_ACCESS_RO,
 					      "Highest sub-index supported" };
@@ -59,9 +62,9 @@ static int supply_mandatory(struct kco_dict *dict)
 
 	if (!kci_info_number(dict, "VendorNumber", &number) || number > UINT32_MAX)
 		number = 0;
-	err = supply(dict, &type, KCI_INDEX_DEVICE_TYPE, 0) ?:
-	      supply(dict, &errors, KCI_INDEX_ERROR_REGISTER, 0) ?:
-	      supply(dict, &vendor, KCI_INDEX_IDENTITY, number);
+	err = supply(dict, &type, KCI_INDEX_DEVICE_TYPE, 0)		 ?:
+		      supply(dict, &errors, KCI_INDEX_ERROR_REGISTER, 0) ?:
+		      supply(dict, &vendor, KCI_INDEX_IDENTITY, number);
 	if (!err && !identity)
 		err = kco_dict_set_object(dict, KCI_INDEX_IDENTITY, KCO_OBJECT_RECORD,
 					  "Identity object");
@@ -134,7 +137,8 @@ static int add_communication(struct kco_dict *dict, uint16_t index)
 	int err;
 
 	kci_info_number(dict, "CompactPDO", &mask);
-	err = add_cob_id(dict, index) ?: supply(dict, pdo_parameters + 1, index, TRANSMISSION_EVENT);
+	err = add_cob_id(dict, index) ?:
+					supply(dict, pdo_parameters + 1, index, TRANSMISSION_EVENT);
 	for (size_t bit = PDO_TRANSMISSION; !err && bit < ARRAY_SIZE(pdo_parameters); bit++) {
 		if (!(mask >> bit & 1))
 			continue;
@@ -177,7 +181,8 @@ static int supply_pdos(struct kco_dict *dict, uint16_t first)
 
 		if (kci_dict_object(dict, index))
 			continue;
-		err = add_communication(dict, index) ?: add_mapping(dict, index + KCI_PDO_TO_MAPPING);
+		err = add_communication(dict, index) ?:
+						       add_mapping(dict, index + KCI_PDO_TO_MAPPING);
 		if (err)
 			return err;
 		missing--;

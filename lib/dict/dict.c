@@ -249,7 +249,8 @@ static int copy_into(struct kco_dict *copy, const struct kco_dict *dict)
 		if (kco_dict_set_info(copy, kci_info_names[info->section], info->key, info->value))
 			return -1;
 	}
-	kco_dict_for_each(entry, dict) {
+	kco_dict_for_each(entry, dict)
+	{
 		const struct kci_object *object = kci_dict_object(dict, entry->index);
 
 		if (!kci_dict_add_copy(copy, entry->index, entry->sub, entry))
@@ -289,7 +290,8 @@ int kco_dict_set_object(struct kco_dict *dict, uint16_t index, unsigned int code
 
 	if (!object)
 		return no_object(index);
-	if (code && code != KCO_OBJECT_DOMAIN && (code < KCO_OBJECT_VAR || code > KCO_OBJECT_RECORD))
+	if (code && code != KCO_OBJECT_DOMAIN &&
+	    (code < KCO_OBJECT_VAR || code > KCO_OBJECT_RECORD))
 		return kci_fail(EINVAL, "%u is not an object code", code);
 	err = kci_replace_name(&object->name, name);
 	if (!err)

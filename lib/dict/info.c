@@ -168,7 +168,7 @@ void kci_info_free(struct kco_dict *dict)
 	free(dict->info);
 }
 
-void kci_info_write(const struct kco_dict *dict, enum kci_info_section section, FILE *out)
+static void write_keys(const struct kco_dict *dict, enum kci_info_section section, FILE *out)
 {
 	if (section == KCI_COMMISSIONING && dict->bitrate)
 		fprintf(out, "Baudrate=%u\n", dict->bitrate / 1000);
@@ -188,7 +188,7 @@ char *kci_dict_info_format(const struct kco_dict *dict)
 
 		for (int section = 0; section < KCI_INFO_SECTIONS; section++) {
 			fprintf(out, "[%s]\n", kci_info_names[section]);
-			kci_info_write(dict, section, out);
+			write_keys(dict, section, out);
 		}
 		failed = ferror(out);
 		if (!fclose(out) && !failed && text)

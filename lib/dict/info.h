@@ -31,9 +31,6 @@ const char *kci_info_get(const struct kco_dict *dict, enum kci_info_section sect
 /* A number in [DeviceInfo]. Returns false, and 0 in @value, if there is none. */
 bool kci_info_number(const struct kco_dict *dict, const char *key, uint64_t *value);
 
-/* Write the keys of a section, as lines of an EDS file. */
-void kci_info_write(const struct kco_dict *dict, enum kci_info_section section, FILE *out);
-
 void kci_info_free(struct kco_dict *dict);
 
 #endif /* KCI_DICT_INFO_H */

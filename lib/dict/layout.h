@@ -9,19 +9,21 @@
 #define KCI_MAX_NODE_ID 127
 #define KCI_MAX_BITRATE 1000000
 
-#define KCI_INDEX_DEVICE_TYPE 0x1000
+#define KCI_INDEX_DEVICE_TYPE	 0x1000
 #define KCI_INDEX_ERROR_REGISTER 0x1001
-#define KCI_INDEX_ERROR_HISTORY 0x1003
-#define KCI_INDEX_IDENTITY 0x1018
-#define KCI_INDEX_RPDO 0x1400
-#define KCI_INDEX_TPDO 0x1800
-#define KCI_PDO_TO_MAPPING 0x200 /* from a PDO's communication record to its mapping */
-#define KCI_PDO_BITS 64
+#define KCI_INDEX_ERROR_HISTORY	 0x1003
+#define KCI_INDEX_IDENTITY	 0x1018
+#define KCI_INDEX_RPDO		 0x1400
+#define KCI_INDEX_TPDO		 0x1800
+#define KCI_INDEX_MANUFACTURER	 0x2000
+#define KCI_INDEX_PROFILE	 0x6000
+#define KCI_PDO_TO_MAPPING	 0x200 /* from a PDO's communication record to its mapping */
+#define KCI_PDO_BITS		 64
 
 struct kci_slot {
 	union {
 		uint8_t number[sizeof(uint64_t)]; /* in bus order */
-		uint8_t *bytes; /* of a string or domain */
+		uint8_t *bytes;			  /* of a string or domain */
 	};
 	uint32_t size;
 	bool set;
@@ -32,7 +34,7 @@ struct kco_entry {
 	struct kci_slot slots[KCO_INITIAL];
 	char *name;
 	uint32_t capacity; /* 0 for the usual */
-	uint32_t line; /* in the file that it came from */
+	uint32_t line;	   /* in the file that it came from */
 	uint16_t index;
 	uint8_t sub;
 	uint8_t type;

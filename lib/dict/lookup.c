@@ -72,7 +72,8 @@ static struct matches find_named(const struct kco_dict *dict, const char *text, 
 	struct matches matches = {};
 	struct kco_entry *entry;
 
-	kco_dict_for_each(entry, dict) {
+	kco_dict_for_each(entry, dict)
+	{
 		if (!is_called(dict, entry, text, after))
 			continue;
 		if (matches.count < LISTED)
@@ -90,22 +91,25 @@ static void *fail_ambiguous(const char *text, const struct matches *matches)
 	for (size_t i = 0; i < matches->count && i < LISTED; i++)
 		length += snprintf(list + length, sizeof(list) - length, "%s%04X:%X", i ? ", " : "",
 				   matches->first[i]->index, matches->first[i]->sub);
-	return kci_fail_null(ENOTUNIQ,
-			     "%zu entries are named \"%.64s\" (%s%s): use INDEX:SUB or OBJECT.ENTRY",
-			     matches->count, text, list, matches->count > LISTED ? ", ..." : "");
+	return kci_fail_null(
+		ENOTUNIQ, "%zu entries are named \"%.64s\" (%s%s): use INDEX:SUB or OBJECT.ENTRY",
+		matches->count, text, list, matches->count > LISTED ? ", ..." : "");
 }
 
 static void *fail_unknown(const struct kco_dict *dict, const char *text)
 {
 	const struct kco_entry *entry;
 
-	kco_dict_for_each(entry, dict) {
+	kco_dict_for_each(entry, dict)
+	{
 		if (*text && entry->sub && kci_same(text, kco_dict_object_name(dict, entry->index)))
-			return kci_fail_null(ENOENT,
-					     "\"%.64s\" is a whole object: name an entry, such as %04X:%X",
-					     text, entry->index, entry->sub);
+			return kci_fail_null(
+				ENOENT,
+				"\"%.64s\" is a whole object: name an entry, such as %04X:%X", text,
+				entry->index, entry->sub);
 	}
-	return kci_fail_null(ENOENT, "no entry is named \"%.64s\": use its name or INDEX:SUB", text);
+	return kci_fail_null(ENOENT, "no entry is named \"%.64s\": use its name or INDEX:SUB",
+			     text);
 }
 
 struct kco_entry *kco_dict_lookup(const struct kco_dict *dict, const char *text)

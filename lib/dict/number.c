@@ -9,8 +9,8 @@
 
 /* A time has milliseconds in its low 28 bits, and days from bit 32 on. */
 #define TIME_DAYS_SHIFT 32
-#define TIME_MAX_MS 0x0fffffff
-#define DAY_MS 86400000
+#define TIME_MAX_MS	0x0fffffff
+#define DAY_MS		86400000
 
 struct integer {
 	uint64_t magnitude;

@@ -8,7 +8,7 @@
 #define KCI_NUMBER_SIZE 48 /* room for the text of any */
 
 #define KCI_NUMBER_OCTAL (1U << 0) /* a leading 0 means octal, as in an EDS file */
-#define KCI_NUMBER_SUM (1U << 1) /* an integer may be a sum, and one term $NODEID */
+#define KCI_NUMBER_SUM	 (1U << 1) /* an integer may be a sum, and one term $NODEID */
 
 static inline bool kci_is_integer(unsigned int type)
 {

@@ -12,11 +12,11 @@
 #include "internal.h"
 
 #define HIGH_SURROGATE 0xd800
-#define LOW_SURROGATE 0xdc00
-#define SURROGATES 0x400
-#define SUPPLEMENTARY 0x10000
+#define LOW_SURROGATE  0xdc00
+#define SURROGATES     0x400
+#define SUPPLEMENTARY  0x10000
 #define LAST_CHARACTER 0x10ffff
-#define REPLACEMENT 0xfffd
+#define REPLACEMENT    0xfffd
 
 /* The first character that needs n + 1 bytes of UTF-8. */
 static const uint32_t utf8_first[KCI_UTF8_MAX] = { 0, 0x80, 0x800, SUPPLEMENTARY };
@@ -97,7 +97,8 @@ size_t kci_wide_to_utf8(char *out, const uint8_t *data, size_t size, size_t widt
 		uint32_t code = get_unit(data + at, width, big_endian);
 
 		if (code - HIGH_SURROGATE < SURROGATES && at + 2 * width <= size) {
-			uint32_t low = get_unit(data + at + width, width, big_endian) - LOW_SURROGATE;
+			uint32_t low = get_unit(data + at + width, width, big_endian) -
+				       LOW_SURROGATE;
 
 			if (low < SURROGATES) {
 				code = SUPPLEMENTARY + (code - HIGH_SURROGATE) * SURROGATES + low;

@@ -62,8 +62,9 @@ static int parse_bytes(struct sink *sink, unsigned int type, const char *text)
 		high = kci_hex_digit(at[0]);
 		low = high < 0 ? -1 : kci_hex_digit(at[1]);
 		if (low < 0)
-			return kci_fail(EINVAL, "\"%.64s\" is not a valid %s (two hex digits a byte)",
-					text, kco_type_name(type));
+			return kci_fail(EINVAL,
+					"\"%.64s\" is not a valid %s (two hex digits a byte)", text,
+					kco_type_name(type));
 		byte = high << 4 | low;
 		put(sink, &byte, 1);
 	}

@@ -41,16 +41,11 @@ static const struct {
 };
 
 static const struct word type_aliases[] = {
-	{ CANOPEN_TYPE_BOOLEAN, "bool" },
-	{ CANOPEN_TYPE_REAL32, "f32" },
-	{ CANOPEN_TYPE_REAL32, "float" },
-	{ CANOPEN_TYPE_REAL64, "f64" },
-	{ CANOPEN_TYPE_REAL64, "double" },
-	{ CANOPEN_TYPE_VISIBLE_STRING, "string" },
-	{ CANOPEN_TYPE_VISIBLE_STRING, "vs" },
-	{ CANOPEN_TYPE_OCTET_STRING, "bytes" },
-	{ CANOPEN_TYPE_OCTET_STRING, "os" },
-	{ CANOPEN_TYPE_UNICODE_STRING, "us" },
+	{ CANOPEN_TYPE_BOOLEAN, "bool" },      { CANOPEN_TYPE_REAL32, "f32" },
+	{ CANOPEN_TYPE_REAL32, "float" },      { CANOPEN_TYPE_REAL64, "f64" },
+	{ CANOPEN_TYPE_REAL64, "double" },     { CANOPEN_TYPE_VISIBLE_STRING, "string" },
+	{ CANOPEN_TYPE_VISIBLE_STRING, "vs" }, { CANOPEN_TYPE_OCTET_STRING, "bytes" },
+	{ CANOPEN_TYPE_OCTET_STRING, "os" },   { CANOPEN_TYPE_UNICODE_STRING, "us" },
 };
 
 static const struct word states[] = {
@@ -61,12 +56,9 @@ static const struct word states[] = {
 };
 
 static const struct word accesses[] = {
-	{ CANOPEN_ACCESS_RO, "ro" },
-	{ CANOPEN_ACCESS_WO, "wo" },
-	{ CANOPEN_ACCESS_RW, "rw" },
-	{ CANOPEN_ACCESS_RWR, "rwr" },
-	{ CANOPEN_ACCESS_RWW, "rww" },
-	{ CANOPEN_ACCESS_CONST, "const" },
+	{ CANOPEN_ACCESS_RO, "ro" },   { CANOPEN_ACCESS_WO, "wo" },
+	{ CANOPEN_ACCESS_RW, "rw" },   { CANOPEN_ACCESS_RWR, "rwr" },
+	{ CANOPEN_ACCESS_RWW, "rww" }, { CANOPEN_ACCESS_CONST, "const" },
 };
 
 static const struct word aborts[] = {

@@ -26,8 +26,8 @@ struct kco_entry;
 
 #define KCO_STRING_CAPACITY 255
 #define KCO_DOMAIN_CAPACITY 4096
-#define KCO_MAX_NAME 1023
-#define KCO_MAX_EDS_SIZE (32 << 20)
+#define KCO_MAX_NAME	    1023
+#define KCO_MAX_EDS_SIZE    (32 << 20)
 
 /* Values as text */
 
@@ -45,7 +45,7 @@ struct kco_entry;
  */
 KCO_API ssize_t kco_value_parse(unsigned int type, const char *text, void *data, size_t size);
 
-#define KCO_FORMAT_HEX (1U << 0) /* integers as 0x and every digit of the type */
+#define KCO_FORMAT_HEX	  (1U << 0) /* integers as 0x and every digit of the type */
 #define KCO_FORMAT_ESCAPE (1U << 1) /* \xNN for control characters and bytes that are not UTF-8 */
 
 /**
@@ -366,7 +366,7 @@ KCO_API void kco_eds_print_warning(void *context, const char *file, unsigned int
 				   const char *message);
 
 #define KCO_EDS_STRICT (1U << 0) /* loading: report every warning, then fail if there was one */
-#define KCO_EDS_DCF (1U << 1) /* writing: add parameter values, node-ID and bit rate */
+#define KCO_EDS_DCF    (1U << 1) /* writing: add parameter values, node-ID and bit rate */
 
 /**
  * kco_eds_load() - read an EDS or DCF file

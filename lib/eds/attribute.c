@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* One entry from the keys of its section. */
+#include <string.h>
+
+#include "eds/eds.h"
+
+#define FIRST_DEFINED_TYPE 0x40
+
+static const struct {
+	const char *text;
+	uint8_t access;
+} loose_accesses[] = {
+	{ "r", CANOPEN_ACCESS_RO },
+	{ "w", CANOPEN_ACCESS_WO },
+	{ "r/w", CANOPEN_ACCESS_RW },
+	{ "constant", CANOPEN_ACCESS_CONST },
+};
+
+const char *kci_eds_name(struct eds_file *file, struct eds_key *key)
+{
+	size_t length = KCO_MAX_NAME;
+
+	if (!key->line)
+		return "";
+	if (strnlen(key->value, length + 1) > length) {
+		/* Not inside a UTF-8 character */
+		while (length > KCO_MAX_NAME - KCI_UTF8_MAX && (key->value[length] & 0xc0) == 0x80)
+			length--;
+		key->value[length] = '\0';
+		key->value = kci_eds_trim(key->value);
+		kci_eds_warn(file, key->line, "the name is cut to the limit of %d bytes",
+			     KCO_MAX_NAME);
+	}
+	return key->value;
+}
+
+/* The entry's own key, else its object's with a warning, else NULL. */
+static struct eds_key *inherit(struct eds_file *file, struct eds_fields *fields,
+			       const struct eds_fields *parent, enum eds_field field)
+{
+	struct eds_key *key = &fields->key[field];
+
+	if (kci_eds_strip(key))
+		return key;
+	if (!parent || !eds_given(&parent->key[field]))
+		return NULL;
+	*key = parent->key[field];
+	kci_eds_warn(file, fields->line, "no %s; the object's is taken", key->name);
+	return key;
+}
+
+/* CanFestival defines a type as a record whose sub-index 1 names the basic one. */
+static unsigned int basic_type(const struct kco_dict *dict, unsigned int type)
+{
+	const struct kco_entry *base = kci_dict_entry(dict, type, 1);
+	uint64_t bits;
+
+	if (type < FIRST_DEFINED_TYPE || type >= KCI_INDEX_DEVICE_TYPE || !base ||
+	    kco_entry_number(base, KCO_DEFAULT, &bits) || bits > UINT8_MAX)
+		return type;
+	return kco_type_kind(bits) ? bits : type;
+}
+
+/* A name such as UNSIGNED8, or 0016 for 0x0016: as octal it would be another type. */
+static int loose_type(const char *text)
+{
+	if (!kci_is_digit(*text))
+		return kco_type_from_name(text);
+	if (kci_after(text, "001") && kci_hex_digit(text[3]) >= 0 && !text[4])
+		return 0x10 + kci_hex_digit(text[3]);
+	return -EINVAL;
+}
+
+/* Returns 0 if the key names none. */
+static unsigned int parse_type(struct eds_file *file, const struct eds_key *key)
+{
+	int loose = loose_type(key->value);
+	uint64_t bits;
+
+	if (loose > 0 && kco_type_kind(loose)) {
+		kci_eds_warn(file, key->line, "DataType %s is read as 0x%04X", key->value, loose);
+		return loose;
+	}
+	if (kci_eds_number(file, key, CANOPEN_TYPE_U16, true, &bits))
+		return 0;
+	bits = basic_type(file->dict, bits);
+	return kco_type_kind(bits) ? bits : 0;
+}
+
+static unsigned int read_type(struct eds_file *file, struct eds_fields *fields,
+			      const struct eds_fields *parent)
+{
+	struct eds_key *key = &fields->key[EDS_DATA_TYPE];
+	unsigned int type;
+
+	if (fields->code == KCO_OBJECT_DOMAIN) {
+		if (kci_eds_strip(key) && parse_type(file, key) != CANOPEN_TYPE_DOMAIN)
+			kci_eds_warn(file, key->line,
+				     "DataType %.40s is ignored: ObjectType says DOMAIN",
+				     key->value);
+		return CANOPEN_TYPE_DOMAIN;
+	}
+	if (parent && !file->sub && !kci_eds_strip(key)) {
+		kci_eds_warn(file, fields->line, "no DataType; read as UNSIGNED8");
+		return CANOPEN_TYPE_U8;
+	}
+	key = inherit(file, fields, parent, EDS_DATA_TYPE);
+	type = key ? parse_type(file, key) : 0;
+	if (type)
+		return type;
+	if (key)
+		kci_eds_warn(file, key->line, "DataType \"%.40s\" is unknown; read as OCTET_STRING",
+			     key->value);
+	else
+		kci_eds_warn(file, fields->line, "no DataType; read as OCTET_STRING");
+	return CANOPEN_TYPE_OCTET_STRING;
+}
+
+/* Returns -1 if there is none: a guess could let the bus write what it must not. */
+static int read_access(struct eds_file *file, struct eds_fields *fields,
+		       const struct eds_fields *parent)
+{
+	const struct eds_key *key = inherit(file, fields, parent, EDS_ACCESS_TYPE);
+
+	if (!key && fields->code == KCO_OBJECT_DOMAIN)
+		return CANOPEN_ACCESS_RW;
+	if (!key) {
+		kci_eds_warn(file, fields->key[EDS_ACCESS_TYPE].line ?: fields->line,
+			     "no AccessType; the entry is skipped");
+		return -1;
+	}
+	for (int access = 0; access <= CANOPEN_ACCESS_CONST; access++)
+		if (kci_same(key->value, kco_access_name(access)))
+			return access;
+	for (size_t i = 0; i < ARRAY_SIZE(loose_accesses); i++) {
+		if (!kci_same(key->value, loose_accesses[i].text))
+			continue;
+		kci_eds_warn(file, key->line, "AccessType %s is read as %s", key->value,
+			     kco_access_name(loose_accesses[i].access));
+		return loose_accesses[i].access;
+	}
+	kci_eds_warn(
+		file, key->line,
+		"AccessType \"%.40s\" is not ro, wo, rw, rwr, rww or const; the entry is skipped",
+		key->value);
+	return -1;
+}
+
+static unsigned int read_flags(struct eds_file *file, struct eds_fields *fields)
+{
+	struct eds_key *key = &fields->key[EDS_PDO_MAPPING];
+	unsigned int mappable = 0, flags = 0;
+	uint64_t truth;
+
+	if (kci_eds_strip(key) && !kci_number_parse(CANOPEN_TYPE_BOOLEAN, key->value, 0, &truth))
+		mappable = truth;
+	else
+		kci_eds_count(file, key, CANOPEN_TYPE_U32, &mappable);
+
+	key = &fields->key[EDS_FLAGS];
+	for (char *rest = kci_eds_strip(key) ? key->value : NULL; rest;) {
+		const char *word = kci_eds_trim(strsep(&rest, ","));
+
+		if (kci_same(word, EDS_FLAG_NO_DATA))
+			flags |= CANOPEN_ENTRY_NO_DATA;
+		else if (kci_same(word, EDS_FLAG_KEEP))
+			flags |= CANOPEN_ENTRY_KEEP;
+		else
+			kci_eds_warn(file, key->line, "the flag \"%.40s\" is unknown; ignored",
+				     word);
+	}
+	return flags | (mappable ? CANOPEN_ENTRY_MAPPABLE : 0);
+}
+
+static int read_capacity(struct eds_file *file, struct kco_entry *entry, struct eds_key *key)
+{
+	unsigned int capacity;
+	int err;
+
+	if (!kci_eds_count(file, key, CANOPEN_TYPE_U32, &capacity))
+		return 0;
+	err = kco_entry_set_capacity(entry, capacity);
+	if (err && capacity > CANOPEN_MAX_MEMORY)
+		return err;
+	if (err)
+		kci_eds_warn(file, key->line, "%s=%u does not suit the entry; ignored", key->name,
+			     capacity);
+	return 0;
+}
+
+/*
+ * Fill in @entry, which is zeroed and in no dictionary. @parent is NULL but for a
+ * sub-index. Returns 1, or 0 if the entry has to be skipped, or -errno.
+ */
+int kci_eds_read_entry(struct eds_file *file, struct kco_entry *entry, struct eds_fields *fields,
+		       const struct eds_fields *parent)
+{
+	int access = read_access(file, fields, parent);
+	int err;
+
+	if (access < 0)
+		return 0;
+	entry->index = file->index;
+	entry->sub = parent ? file->sub : 0;
+	entry->line = fields->line;
+	entry->access = access;
+	entry->type = read_type(file, fields, parent);
+	entry->flags = read_flags(file, fields);
+
+	for (int field = EDS_UPLOAD_FILE; field <= EDS_DOWNLOAD_FILE; field++)
+		if (eds_given(&fields->key[field]))
+			kci_eds_warn(file, fields->key[field].line, "%s \"%.64s\" is not opened",
+				     kci_eds_field_names[field], fields->key[field].value);
+
+	err = kco_entry_set_name(entry, kci_eds_name(file, &fields->key[EDS_PARAMETER_NAME]));
+	if (!err)
+		err = kci_eds_read_slots(file, entry, fields);
+	if (!err)
+		err = read_capacity(file, entry, &fields->key[EDS_CAPACITY]);
+	return err ?: 1;
+}

@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* Loading an EDS or DCF file, from a path or from memory. */
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "eds/eds.h"
+
+#define FIRST_READ (64 << 10)
+
+static int too_big(const char *name)
+{
+	return kci_fail(EFBIG, "%s: too large: the limit for an EDS or DCF file is %d MiB", name,
+			KCO_MAX_EDS_SIZE >> 20);
+}
+
+/* The end of the run of sections with one index that begins at @first. */
+static size_t run_end(const struct eds_file *file, size_t first, uint16_t index)
+{
+	while (first < file->count && file->sections[first].index == index)
+		first++;
+	return first;
+}
+
+static int build(struct eds_file *file)
+{
+	size_t named = run_end(file, 0, 0);
+
+	file->dict = kco_dict_new();
+	if (!file->dict)
+		return -ENOMEM;
+	for (size_t first = named, end; first < file->count; first = end) {
+		struct eds_section *sections = &file->sections[first];
+		int err;
+
+		end = run_end(file, first, sections->index);
+		err = kci_eds_read_object(file, sections, end - first);
+		if (err)
+			return kci_fail(err == -ERANGE ? E2BIG : err, "%s:%u: %s", file->name,
+					sections->line, kco_error());
+	}
+	eds_subject(file, 0, 0);
+	return kci_eds_read_device(file, named)		?:
+		       kci_eds_check_lists(file, named) ?:
+							  kci_eds_check(file);
+}
+
+static int load(struct eds_file *file, const void *data, size_t size, unsigned int flags)
+{
+	if (flags & ~KCO_EDS_STRICT)
+		return kci_fail(EINVAL, "%s: flags 0x%X are not for loading", file->name, flags);
+	if (size > KCO_MAX_EDS_SIZE)
+		return too_big(file->name);
+	return kci_eds_decode(file, data, size) ?:
+		       kci_eds_split(file)	?:
+		       kci_eds_identify(file)	?:
+						  build(file);
+}
+
+struct kco_dict *kco_eds_parse(const char *name, const void *data, size_t size, unsigned int flags,
+			       kco_warning_fn warn, void *context)
+{
+	struct eds_file file = { .name = name };
+	int err = load(&file, data, size, flags);
+
+	if (!err)
+		err = kci_eds_report(&file, flags & KCO_EDS_STRICT, warn, context);
+	if (!err && !kco_dict_entries(file.dict))
+		err = kci_fail(EBADMSG, "%s: none of the file's objects is usable", name);
+
+	kci_eds_free_warnings(&file);
+	free(file.sections);
+	free(file.text);
+	if (!err)
+		return file.dict;
+	kco_dict_free(file.dict);
+	errno = -err;
+	return NULL;
+}
+
+/* A pipe has no size, so read until the end or the limit. Returns the length. */
+static ssize_t read_all(int fd, const char *path, char **data)
+{
+	size_t size = 0, room = 0;
+	struct stat status;
+
+	if (fstat(fd, &status))
+		return kci_fail_errno("%s", path);
+	if (status.st_size > KCO_MAX_EDS_SIZE)
+		return too_big(path);
+	while (size <= KCO_MAX_EDS_SIZE) {
+		ssize_t got;
+
+		if (size == room) {
+			char *larger;
+
+			room = room ? 2 * room : (size_t)status.st_size + FIRST_READ;
+			room = room > KCO_MAX_EDS_SIZE ? KCO_MAX_EDS_SIZE + 1 : room;
+			larger = realloc(*data, room);
+			if (!larger)
+				return kci_no_memory();
+			*data = larger;
+		}
+		got = read(fd, *data + size, room - size);
+		if (!got)
+			return size;
+		if (got > 0)
+			size += got;
+		else if (errno != EINTR)
+			return kci_fail_errno("%s", path);
+	}
+	return too_big(path);
+}
+
+struct kco_dict *kco_eds_load(const char *path, unsigned int flags, kco_warning_fn warn,
+			      void *context)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+	struct kco_dict *dict = NULL;
+	char *data = NULL;
+	ssize_t size;
+	int err;
+
+	if (fd < 0) {
+		kci_fail_errno("%s", path);
+		return NULL;
+	}
+	size = read_all(fd, path, &data);
+	if (size >= 0)
+		dict = kco_eds_parse(path, data, size, flags, warn, context);
+	err = errno;
+	free(data);
+	close(fd);
+	errno = err;
+	return dict;
+}

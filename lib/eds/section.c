@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* The syntax: sections, and the keys in them. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "eds/eds.h"
+
+/* An object of one entry can have four: its own, sub-index 0, names and values. */
+#define MAX_SECTIONS (4 * CANOPEN_MAX_ENTRIES)
+#define INDEX_DIGITS 4
+
+const char *const kci_eds_field_names[EDS_FIELDS] = {
+	[EDS_PARAMETER_NAME] = "ParameterName",
+	[EDS_OBJECT_TYPE] = "ObjectType",
+	[EDS_DATA_TYPE] = "DataType",
+	[EDS_ACCESS_TYPE] = "AccessType",
+	[EDS_PDO_MAPPING] = "PDOMapping",
+	[EDS_SUB_NUMBER] = "SubNumber",
+	[EDS_COMPACT] = "CompactSubObj",
+	[EDS_UPLOAD_FILE] = "UploadFile",
+	[EDS_DOWNLOAD_FILE] = "DownloadFile",
+	[EDS_CAPACITY] = EDS_EXTENSION "Capacity",
+	[EDS_FLAGS] = EDS_EXTENSION "Flags",
+	[EDS_EXACT_DEFAULT] = EDS_EXTENSION "DefaultValue",
+	[EDS_EXACT_PARAMETER] = EDS_EXTENSION "ParameterValue",
+	[EDS_SLOTS + KCO_DEFAULT] = "DefaultValue",
+	[EDS_SLOTS + KCO_LOW] = "LowLimit",
+	[EDS_SLOTS + KCO_HIGH] = "HighLimit",
+	[EDS_SLOTS + KCO_PARAMETER] = "ParameterValue",
+};
+
+/* What pasting and joining files leave: no-break space, zero-width space, byte-order mark. */
+static const char *const invisible[] = { "\xc2\xa0", "\xe2\x80\x8b", "\xef\xbb\xbf" };
+
+/* The length of the blank that @length bytes begin or end with, or 0. */
+static size_t blank_length(const char *text, size_t length, bool at_end)
+{
+	uint8_t c = length ? text[at_end ? length - 1 : 0] : '\0';
+
+	if (c < 0x80)
+		return kci_is_blank(c);
+	for (size_t i = 0; i < ARRAY_SIZE(invisible); i++) {
+		size_t size = strlen(invisible[i]);
+
+		if (size <= length &&
+		    !memcmp(text + (at_end ? length - size : 0), invisible[i], size))
+			return size;
+	}
+	return 0;
+}
+
+static char *skip_blanks(char *text, const char *end)
+{
+	size_t blank;
+
+	while ((blank = blank_length(text, end - text, false)))
+		text += blank;
+	return text;
+}
+
+char *kci_eds_trim(char *text)
+{
+	char *end = text + strlen(text);
+	size_t blank;
+
+	text = skip_blanks(text, end);
+	while ((blank = blank_length(text, end - text, true)))
+		end -= blank;
+	*end = '\0';
+	return text;
+}
+
+static bool is_comment(const char *text)
+{
+	return *text == ';' || *text == '#' || (text[0] == '/' && text[1] == '/');
+}
+
+/* A number above UINT16_MAX stays above it. Returns the text after it and any blanks. */
+static const char *scan_hex(const char *text, unsigned int *value, size_t *digits)
+{
+	text = kci_after(text, "0x") ?: text;
+	*value = 0;
+	for (*digits = 0; kci_hex_digit(*text) >= 0; text++, ++*digits)
+		if (*value <= UINT16_MAX)
+			*value = *value * 16 + kci_hex_digit(*text);
+	return kci_skip_blanks(text);
+}
+
+static enum eds_kind kind_of_tail(const char *tail, unsigned int *sub)
+{
+	const char *rest = kci_after(tail, "sub");
+	size_t digits;
+
+	if (!*tail)
+		return EDS_OBJECT;
+	if (kci_same(tail, "Name"))
+		return EDS_NAMES;
+	if (kci_same(tail, "Value"))
+		return EDS_VALUES;
+	if (rest && !*scan_hex(kci_skip_blanks(rest), sub, &digits) && digits && *sub <= UINT8_MAX)
+		return EDS_SUB;
+	return EDS_NAMED;
+}
+
+static void classify(struct eds_file *file, struct eds_section *section)
+{
+	const char *name = section->name;
+	unsigned int index, sub = 0;
+	size_t digits;
+	const char *tail = scan_hex(name, &index, &digits);
+	enum eds_kind kind = digits ? kind_of_tail(tail, &sub) : EDS_NAMED;
+
+	/* Types are defined in sections as short as [A0], but [CAD] is likelier a word. */
+	if (digits < INDEX_DIGITS && !strpbrk(name, "0123456789") && kind == EDS_OBJECT &&
+	    digits > 2)
+		return;
+	if (kind != EDS_NAMED && index && index <= UINT16_MAX) {
+		section->kind = kind;
+		section->index = index;
+		section->sub = sub;
+	} else if (kci_is_digit(*name) && !strcasestr(name, "ObjectLinks") &&
+		   !strcasestr(name, "Denotation")) {
+		kci_eds_warn(file, section->line,
+			     "[%.40s] is no index (0001 to FFFF) or sub-index (0 to FF); skipped",
+			     name);
+	}
+}
+
+/* @text follows the bracket, and ends with the line. */
+static int add_section(struct eds_file *file, char *text, unsigned int line, char *body)
+{
+	struct eds_section *section = file->sections;
+	char *tail = strchr(text, ']');
+
+	if (file->count == MAX_SECTIONS)
+		return kci_fail(E2BIG, "%s:%u: too many sections: the limit is 65,536 entries",
+				file->name, line);
+	if (!(file->count & (file->count - 1))) {
+		section = reallocarray(section, 2 * file->count ?: 1, sizeof(*section));
+		if (!section)
+			return kci_no_memory();
+		file->sections = section;
+	}
+	if (tail) {
+		*tail = '\0';
+		tail = kci_eds_trim(tail + 1);
+		if (*tail && !is_comment(tail))
+			kci_eds_warn(file, line, "\"%.40s\" after ] is ignored", tail);
+	} else {
+		kci_eds_warn(file, line, "[%.40s lacks its ]", text);
+	}
+	section += file->count++;
+	*section = (struct eds_section){ .name = kci_eds_trim(text), .body = body, .line = line };
+	classify(file, section);
+	return 0;
+}
+
+static int by_address(const void *left, const void *right)
+{
+	const struct eds_section *a = left, *b = right;
+
+	return a->index - b->index	 ?:
+		       a->kind - b->kind ?:
+		       a->sub - b->sub	 ?:
+					   (int)(a->line - b->line);
+}
+
+int kci_eds_split(struct eds_file *file)
+{
+	char *next = file->text;
+	bool junk = false;
+
+	for (unsigned int line = 1; *next; line++) {
+		char *end = strchrnul(next, '\n');
+		char *text = skip_blanks(next, end);
+		int err;
+
+		next = *end ? end + 1 : end;
+		if (*text == '[') {
+			/* Ends the body before, and the header. */
+			*text = '\0';
+			*end = '\0';
+			err = add_section(file, text + 1, line, next);
+			if (err)
+				return err;
+		} else if (!file->count && !junk && text < end && !is_comment(text)) {
+			kci_eds_warn(file, line, "text before the first section is ignored");
+			junk = true;
+		}
+	}
+	if (file->count)
+		qsort(file->sections, file->count, sizeof(*file->sections), by_address);
+	return 0;
+}
+
+bool kci_eds_next_key(struct eds_file *file, struct eds_section *section, struct eds_key *key)
+{
+	while (*section->body) {
+		char *end = strchrnul(section->body, '\n');
+		char *text = skip_blanks(section->body, end);
+		char *equals;
+
+		section->body = *end ? end + 1 : end;
+		*end = '\0';
+		key->line = section->line + ++section->lines_read;
+		if (!*text || (is_comment(text) && !kci_after(text, EDS_EXTENSION)))
+			continue;
+		equals = strchr(text, '=');
+		if (equals) {
+			*equals = '\0';
+			key->name = kci_eds_trim(text);
+			key->untrimmed = end - (equals + 1);
+			key->value = kci_eds_trim(equals + 1);
+			return true;
+		}
+		if (!is_comment(text))
+			kci_eds_warn(file, key->line, "\"%.40s\" is not KEY=VALUE; ignored", text);
+	}
+	return false;
+}
+
+static int field_of(const char *name)
+{
+	for (int field = 0; field < EDS_FIELDS; field++)
+		if (kci_lower(*name) == kci_lower(*kci_eds_field_names[field]) &&
+		    kci_same(name, kci_eds_field_names[field]))
+			return field;
+	return -1;
+}
+
+void kci_eds_read_fields(struct eds_file *file, struct eds_section *section,
+			 struct eds_fields *fields)
+{
+	struct eds_key key, misspelt = {};
+
+	*fields = (struct eds_fields){ .line = section->line };
+	while (kci_eds_next_key(file, section, &key)) {
+		int field = field_of(key.name);
+
+		if (field >= 0 && fields->key[field].line)
+			kci_eds_warn(file, key.line, "%s is given twice; line %u counts", key.name,
+				     fields->key[field].line);
+		else if (field >= 0)
+			fields->key[field] = key;
+		else if (kci_after(key.name, "Def") && *key.value)
+			misspelt = key;
+	}
+	/* Other unknown keys are a vendor's, but this one would make a default 0 unseen. */
+	if (misspelt.line && !fields->key[EDS_SLOTS + KCO_DEFAULT].line)
+		kci_eds_warn(file, misspelt.line,
+			     "the key %.40s is ignored; is DefaultValue meant?", misspelt.name);
+}
+
+void kci_eds_warn_twice(struct eds_file *file, const struct eds_section *first,
+			const struct eds_section *again)
+{
+	kci_eds_warn(file, again->line, "[%.40s] is given twice; the one at line %u counts",
+		     again->name, first->line);
+}

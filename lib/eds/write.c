@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* Writing a dictionary as an EDS or DCF file. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "eds/eds.h"
+
+/* Make @text, in place, what reading it from a line gives. */
+static char *fit_to_line(char *text, bool quotes)
+{
+	char *start = text, *before;
+
+	for (char *at = text; *at; at++)
+		if ((uint8_t)*at < ' ' && *at != '\t')
+			*at = ' ';
+	do {
+		before = kci_eds_trim(start);
+		start = quotes ? kci_eds_unquote(before) : before;
+	} while (start != before);
+	return memmove(text, start, strlen(start) + 1);
+}
+
+char *kci_eds_plain_text(unsigned int type, const void *data, size_t size)
+{
+	char *text = kco_value_format(type, data, size, 0);
+
+	return text ? fit_to_line(text, true) : NULL;
+}
+
+static void write_name(FILE *out, const char *name)
+{
+	char line[KCO_MAX_NAME + 1];
+
+	snprintf(line, sizeof(line), "%s", name);
+	fprintf(out, "ParameterName=%s\n", fit_to_line(line, false));
+}
+
+/* Whether @text is read as these bytes. An empty value is read as none. */
+static bool reads_back(unsigned int type, const char *text, const void *data, size_t size)
+{
+	uint8_t *bytes = malloc(size + 1);
+	bool same = bytes && size && kco_value_parse(type, text, bytes, size) == (ssize_t)size &&
+		    !memcmp(bytes, data, size);
+
+	free(bytes);
+	return same;
+}
+
+/* A value that no line can hold, with a NUL or a line end say, is added in hexadecimal. */
+static int write_bytes(FILE *out, const struct kco_entry *entry, enum kco_slot slot)
+{
+	const char *key = kci_eds_field_names[EDS_SLOTS + slot];
+	size_t size;
+	const void *data = kco_entry_bytes(entry, slot, &size);
+	char *text = kci_eds_plain_text(entry->type, data, size);
+	bool exact;
+
+	if (!text)
+		return -ENOMEM;
+	fprintf(out, "%s=%s\n", key, text);
+	exact = reads_back(entry->type, text, data, size);
+	free(text);
+	if (exact)
+		return 0;
+
+	text = kco_value_format(CANOPEN_TYPE_DOMAIN, data, size, 0);
+	if (!text)
+		return -ENOMEM;
+	fprintf(out, EDS_EXTENSION "%s=%s\n", key, text);
+	free(text);
+	return 0;
+}
+
+static void write_number(FILE *out, const struct kco_entry *entry, enum kco_slot slot)
+{
+	enum kco_kind kind = kco_type_kind(entry->type);
+	char text[KCI_NUMBER_SIZE];
+	uint64_t bits;
+	bool node_id = kco_entry_number(entry, slot, &bits) > 0;
+	bool identifier = entry->type == CANOPEN_TYPE_U32 && entry->index < KCI_INDEX_MANUFACTURER;
+
+	if (node_id || (kind == KCO_KIND_REAL && !isfinite(kci_real_value(entry->type, bits))))
+		snprintf(text, sizeof(text), "0x%llX", (unsigned long long)bits);
+	else
+		kci_number_format(text, entry->type, bits, identifier ? KCO_FORMAT_HEX : 0);
+	fprintf(out, "%s=%s%s\n", kci_eds_field_names[EDS_SLOTS + slot], node_id ? "$NODEID+" : "",
+		text);
+}
+
+static void write_extensions(FILE *out, const struct kco_entry *entry)
+{
+	bool no_data = entry->flags & CANOPEN_ENTRY_NO_DATA,
+	     keep = entry->flags & CANOPEN_ENTRY_KEEP;
+	size_t usual = entry->type == CANOPEN_TYPE_DOMAIN ? KCO_DOMAIN_CAPACITY :
+							    KCO_STRING_CAPACITY;
+
+	if (!kco_type_size(entry->type) && kco_entry_capacity(entry) != usual)
+		fprintf(out, "%s=%zu\n", kci_eds_field_names[EDS_CAPACITY],
+			kco_entry_capacity(entry));
+	if (no_data || keep)
+		fprintf(out, "%s=%s%s%s\n", kci_eds_field_names[EDS_FLAGS],
+			no_data ? EDS_FLAG_NO_DATA : "", no_data && keep ? "," : "",
+			keep ? EDS_FLAG_KEEP : "");
+}
+
+static int write_entry(FILE *out, const struct kco_entry *entry, unsigned int code, bool dcf)
+{
+	write_name(out, kco_entry_name(entry));
+	fprintf(out, "ObjectType=0x%X\nDataType=0x%04X\nAccessType=%s\n", code, entry->type,
+		kco_access_name(entry->access));
+	for (int slot = 0; slot < (dcf ? KCO_INITIAL : KCO_PARAMETER); slot++) {
+		if (!entry->slots[slot].set)
+			continue;
+		if (kco_type_size(entry->type))
+			write_number(out, entry, slot);
+		else if (write_bytes(out, entry, slot))
+			return -ENOMEM;
+	}
+	fprintf(out, "PDOMapping=%d\n", !!(entry->flags & CANOPEN_ENTRY_MAPPABLE));
+	write_extensions(out, entry);
+	fputc('\n', out);
+	return 0;
+}
+
+static int write_object(FILE *out, const struct kco_dict *dict, uint16_t index, bool dcf)
+{
+	const struct kci_object *object = kci_dict_object(dict, index);
+	unsigned int code = kco_dict_object_code(dict, index);
+	int err = 0;
+
+	fprintf(out, "[%04X]\n", index);
+	if (code <= KCO_OBJECT_VAR)
+		return write_entry(out, object->entries[0], code, dcf);
+
+	write_name(out, kco_dict_object_name(dict, index));
+	fprintf(out, "ObjectType=0x%X\nSubNumber=%u\n\n", code, object->count);
+	for (size_t i = 0; !err && i < object->count; i++) {
+		fprintf(out, "[%04Xsub%X]\n", index, object->entries[i]->sub);
+		err = write_entry(out, object->entries[i], KCO_OBJECT_VAR, dcf);
+	}
+	return err;
+}
+
+/* The list's object after @index, or 0. */
+static uint16_t next_in_list(const struct kco_dict *dict, enum eds_list list, uint16_t index)
+{
+	do {
+		const struct kci_object *object = kci_dict_object(dict, index);
+		const struct kco_entry *next;
+
+		next = kco_dict_next(dict, object ? object->entries[object->count - 1] : NULL);
+		index = next ? next->index : 0;
+	} while (index && eds_list_of(index) != list);
+	return index;
+}
+
+static int write_list(FILE *out, const struct kco_dict *dict, enum eds_list list, bool dcf)
+{
+	unsigned int count = 0;
+	uint16_t index = 0;
+	int err = 0;
+
+	while ((index = next_in_list(dict, list, index)))
+		count++;
+	fprintf(out, "[%s]\nSupportedObjects=%u\n", kci_eds_list_names[list], count);
+	for (count = 1; (index = next_in_list(dict, list, index)); count++)
+		fprintf(out, "%u=0x%04X\n", count, index);
+	fputc('\n', out);
+	while (!err && (index = next_in_list(dict, list, index)))
+		err = write_object(out, dict, index, dcf);
+	return err;
+}
+
+int kco_eds_write(const struct kco_dict *dict, FILE *out, unsigned int flags)
+{
+	if (flags & ~KCO_EDS_DCF)
+		return kci_fail(EINVAL, "flags 0x%X are not for writing", flags);
+
+	kci_eds_write_header(dict, out, flags);
+	for (int list = 0; list < EDS_LISTS; list++)
+		if (write_list(out, dict, list, flags))
+			return kci_no_memory();
+	if (fflush(out))
+		return kci_fail_errno("cannot write the file");
+	return ferror(out) ? kci_fail(EIO, "cannot write the file") : 0;
+}
