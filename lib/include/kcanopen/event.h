@@ -23,14 +23,14 @@ struct kco_listener;
 struct kco_node;
 
 /* The library's own event type: the queue overflowed, and @size events were lost here. */
-#define KCO_EVENT_GAP		0
+#define KCO_EVENT_GAP 0
 
-#define KCO_EVENT(type)		(UINT64_C(1) << (type))
+#define KCO_EVENT(type) (UINT64_C(1) << (type))
 /* Gaps, and all that any observer can hear. */
-#define KCO_EVENT_ALL		(KCO_EVENT(CANOPEN_EVENT_LSS_REPLY + 1) - 1)
+#define KCO_EVENT_ALL (KCO_EVENT(CANOPEN_EVENT_LSS_REPLY + 1) - 1)
 
 /* In place of an index or sub-index. */
-#define KCO_ANY			(-1)
+#define KCO_ANY (-1)
 
 typedef void kco_event_fn(struct kco_node *node, const struct canopen_event *event, void *data);
 
@@ -92,7 +92,7 @@ typedef void kco_tick_fn(struct kco_node *node, void *data);
  * kco_node_run() - dispatch events until kco_node_quit()
  * @node: the handle
  * @period_ms: the time between calls of @tick
- * @tick: the application's periodic work, or NULL
+ * @tick: the application's periodic work, first called at once; or NULL
  * @data: passed to @tick
  *
  * Return: 0, or -errno: -ENODEV once the node is deleted.

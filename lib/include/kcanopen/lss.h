@@ -64,10 +64,10 @@ KCO_API int kco_lss_identify(struct kco_node *node, const struct kco_identity *l
 /* Is there a device without a node-ID? Return: 1, 0 or -errno. */
 KCO_API int kco_lss_identify_unconfigured(struct kco_node *node);
 
-#define KCO_LSS_VENDOR		(1U << 0)
-#define KCO_LSS_PRODUCT		(1U << 1)
-#define KCO_LSS_REVISION	(1U << 2)
-#define KCO_LSS_SERIAL		(1U << 3)
+#define KCO_LSS_VENDOR	 (1U << 0)
+#define KCO_LSS_PRODUCT	 (1U << 1)
+#define KCO_LSS_REVISION (1U << 2)
+#define KCO_LSS_SERIAL	 (1U << 3)
 
 /**
  * kco_lss_fastscan() - find one unconfigured device, and switch it to configuration

@@ -43,8 +43,8 @@ KCO_API struct kco_node *kco_node_create(const char *interface, unsigned int nod
 KCO_API int kco_node_start(struct kco_node *node);
 
 enum kco_mode {
-	KCO_OBSERVER,	/* gets values and events */
-	KCO_WRITER,	/* also sets values, sends, and may attach */
+	KCO_OBSERVER, /* gets values and events */
+	KCO_WRITER,   /* also sets values, sends, and may attach */
 };
 
 /* Return: a handle on an existing node, or NULL. Needs access to /dev/canopenN only. */

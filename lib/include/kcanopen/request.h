@@ -77,7 +77,7 @@ KCO_API int kco_request_reply_real(struct kco_request *request, double number);
 /* Answer a read, given the whole value. Of a streamed one, this sends the piece asked for. */
 KCO_API int kco_request_reply(struct kco_request *request, const void *value, size_t size);
 
-#define KCO_SIZE_UNKNOWN	UINT64_MAX
+#define KCO_SIZE_UNKNOWN UINT64_MAX
 
 /**
  * kco_request_reply_piece() - answer a read of a streamed value that is not in memory

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* Getting and setting values. Everything comes down to a batch. */
+#include <string.h>
+
+#include "handle.h"
+
+static int batch(struct kco_node *node, unsigned long command, struct canopen_value *values,
+		 size_t count)
+{
+	const char *verb = command == CANOPEN_IOC_GET ? "get" : "set";
+	struct canopen_batch arg = { .values = (uintptr_t)values, .count = count };
+	int err;
+
+	if (!count)
+		return 0;
+	if (count > CANOPEN_MAX_BATCH)
+		return kci_fail(E2BIG, "%s: a batch holds at most %d values, not %zu", node->name,
+				CANOPEN_MAX_BATCH, count);
+	for (size_t i = 0; i < count; i++)
+		values[i].abort = 0;
+	err = kci_ioctl(node, command, &arg);
+	if (!err)
+		return 0;
+	for (size_t i = 0; err == -EREMOTEIO && i < count; i++)
+		if (values[i].abort)
+			return kci_abort_fail(node, values[i].abort, "cannot %s %04X:%02X", verb,
+					      values[i].index, values[i].sub);
+	if (count > 1)
+		return kci_node_fail(node, err, "cannot %s %zu values", verb, count);
+	return kci_node_fail(node, err, "cannot %s %04X:%02X", verb, values->index, values->sub);
+}
+
+int kco_node_get(struct kco_node *node, struct canopen_value *values, size_t count)
+{
+	return batch(node, CANOPEN_IOC_GET, values, count);
+}
+
+int kco_node_set(struct kco_node *node, struct canopen_value *values, size_t count)
+{
+	return batch(node, CANOPEN_IOC_SET, values, count);
+}
+
+int kco_node_type(struct kco_node *node, uint16_t index, uint8_t sub)
+{
+	_Atomic uint32_t *slot = &node->types[(index * 31 + sub) % KCI_TYPE_CACHE];
+	uint32_t cached = atomic_load_explicit(slot, memory_order_relaxed);
+	uint32_t key = (uint32_t)index << 16 | (uint32_t)sub << 8;
+	struct canopen_value value = { .index = index, .sub = sub, .flags = CANOPEN_VALUE_BYTES };
+	struct canopen_batch arg = { .values = (uintptr_t)&value, .count = 1 };
+	int err;
+
+	if (cached && (cached & ~(uint32_t)UINT8_MAX) == key)
+		return (uint8_t)cached;
+
+	/* With no room the value is refused, but its type is told. */
+	err = kci_ioctl(node, CANOPEN_IOC_GET, &arg);
+	if (err && err != -EREMOTEIO)
+		return kci_node_fail(node, err, "entry %04X:%02X", index, sub);
+	if (!value.type)
+		return kci_abort_fail(node, value.abort, "entry %04X:%02X", index, sub);
+	atomic_store_explicit(slot, key | value.type, memory_order_relaxed);
+	return value.type;
+}
+
+static int get_number(struct kco_node *node, struct canopen_value *value)
+{
+	int err = kco_node_get(node, value, 1);
+
+	/* Unpacking has a better word for a string than the kernel has. */
+	return err == -EREMOTEIO && value->type && !kco_type_size(value->type) ? 0 : err;
+}
+
+int kco_node_get_uint(struct kco_node *node, uint16_t index, uint8_t sub, uint64_t *number)
+{
+	struct canopen_value value = { .index = index, .sub = sub };
+	int err = get_number(node, &value);
+
+	return err ? err : kco_unpack_uint(&value, number);
+}
+
+int kco_node_get_int(struct kco_node *node, uint16_t index, uint8_t sub, int64_t *number)
+{
+	struct canopen_value value = { .index = index, .sub = sub };
+	int err = get_number(node, &value);
+
+	return err ? err : kco_unpack_int(&value, number);
+}
+
+int kco_node_get_real(struct kco_node *node, uint16_t index, uint8_t sub, double *number)
+{
+	struct canopen_value value = { .index = index, .sub = sub };
+	int err = get_number(node, &value);
+
+	return err ? err : kco_unpack_real(&value, number);
+}
+
+int kco_node_set_uint(struct kco_node *node, uint16_t index, uint8_t sub, uint64_t number)
+{
+	struct canopen_value value = { .index = index, .sub = sub };
+	int err = kco_pack_uint(node, &value, number);
+
+	return err ? err : kco_node_set(node, &value, 1);
+}
+
+int kco_node_set_int(struct kco_node *node, uint16_t index, uint8_t sub, int64_t number)
+{
+	struct canopen_value value = { .index = index, .sub = sub };
+	int err = kco_pack_int(node, &value, number);
+
+	return err ? err : kco_node_set(node, &value, 1);
+}
+
+int kco_node_set_real(struct kco_node *node, uint16_t index, uint8_t sub, double number)
+{
+	struct canopen_value value = { .index = index, .sub = sub };
+	int err = kco_pack_real(node, &value, number);
+
+	return err ? err : kco_node_set(node, &value, 1);
+}
+
+/* No entry is near 4 GiB, so a larger size means the same as that. */
+static struct canopen_value bytes_value(uint16_t index, uint8_t sub, uint32_t flags,
+					const void *data, size_t size)
+{
+	return (struct canopen_value){
+		.index = index,
+		.sub = sub,
+		.flags = CANOPEN_VALUE_BYTES | flags,
+		.size = size > UINT32_MAX ? UINT32_MAX : size,
+		.data = (uintptr_t)data,
+	};
+}
+
+static ssize_t no_room(struct kco_node *node, const struct canopen_value *value, size_t size)
+{
+	return kci_fail(EMSGSIZE, "%s: the %u bytes of %04X:%02X do not fit a buffer of %zu",
+			node->name, value->size, value->index, value->sub, size);
+}
+
+static ssize_t get_bytes(struct kco_node *node, struct canopen_value value)
+{
+	size_t room = value.size;
+	int err = kco_node_get(node, &value, 1);
+
+	if (err == -EREMOTEIO && value.abort == CANOPEN_ABORT_TOO_LONG)
+		return room ? no_room(node, &value, room) : (ssize_t)value.size;
+	return err ? err : (ssize_t)value.size;
+}
+
+ssize_t kco_node_get_bytes(struct kco_node *node, uint16_t index, uint8_t sub, void *data,
+			   size_t size)
+{
+	return get_bytes(node, bytes_value(index, sub, 0, data, size));
+}
+
+ssize_t kco_node_get_stored(struct kco_node *node, uint16_t index, uint8_t sub, void *data,
+			    size_t size)
+{
+	return get_bytes(node, bytes_value(index, sub, CANOPEN_VALUE_STORED, data, size));
+}
+
+int kco_node_set_bytes(struct kco_node *node, uint16_t index, uint8_t sub, const void *data,
+		       size_t size)
+{
+	struct canopen_value value = bytes_value(index, sub, 0, data, size);
+
+	return kco_node_set(node, &value, 1);
+}
+
+int kco_node_set_stored(struct kco_node *node, uint16_t index, uint8_t sub, const void *data,
+			size_t size)
+{
+	struct canopen_value value = bytes_value(index, sub, CANOPEN_VALUE_STORED, data, size);
+
+	return kco_node_set(node, &value, 1);
+}
+
+int kco_node_forget_stored(struct kco_node *node, uint16_t index, uint8_t sub)
+{
+	struct canopen_value value = { .index = index, .sub = sub, .flags = CANOPEN_VALUE_FORGET };
+
+	return kco_node_set(node, &value, 1);
+}
+
+static int check_string(struct kco_node *node, uint16_t index, uint8_t sub)
+{
+	int type = kco_node_type(node, index, sub);
+
+	if (type < 0 || type == CANOPEN_TYPE_VISIBLE_STRING)
+		return type < 0 ? type : 0;
+	return kci_fail(EINVAL, "entry %04X:%02X has the type %s, which is not VISIBLE_STRING",
+			index, sub, kco_type_name(type));
+}
+
+ssize_t kco_node_get_string(struct kco_node *node, uint16_t index, uint8_t sub, char *text,
+			    size_t size)
+{
+	struct canopen_value value = bytes_value(index, sub, 0, text, size ? size - 1 : 0);
+	int err = check_string(node, index, sub);
+
+	if (err)
+		return err;
+	err = kco_node_get(node, &value, 1);
+	if (err ? value.abort == CANOPEN_ABORT_TOO_LONG : !size)
+		return no_room(node, &value, size);
+	if (err)
+		return err;
+	text[value.size] = '\0';
+	return (ssize_t)strlen(text);
+}
+
+int kco_node_set_string(struct kco_node *node, uint16_t index, uint8_t sub, const char *text)
+{
+	int err = check_string(node, index, sub);
+
+	return err ? err : kco_node_set_bytes(node, index, sub, text, strlen(text));
+}
