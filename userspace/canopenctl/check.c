@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* check: how a file is read. */
+#include "command.h"
+#include "emit.h"
+#include "file.h"
+
+static void emit_result(const char *path, const struct kco_dict *dict)
+{
+	json_object *object = new_object();
+	json_object *warnings;
+
+	put_text(object, "file", path);
+	put_number(object, "objects", kco_dict_objects(dict));
+	put_number(object, "entries", kco_dict_entries(dict));
+	warnings = put(object, "warnings", new_array());
+	for (size_t i = 0; i < eds_warning_count; i++) {
+		json_object *warning = put(warnings, NULL, new_object());
+
+		put_number_or_null(warning, "line", eds_warnings[i].line, eds_warnings[i].line);
+		put_text(warning, "message", eds_warnings[i].message);
+	}
+	emit(object);
+}
+
+static const char *counted(size_t count, const char *one, const char *many)
+{
+	return text("%zu %s", count, count == 1 ? one : many);
+}
+
+static void check(const struct command *command, char **words)
+{
+	struct kco_dict *dict = eds_load(words[0]);
+
+	eds_print_warnings(words[0]);
+	if (option(OPT_JSON))
+		emit_result(words[0], dict);
+	else
+		printf("%s: %s, %s, %s\n", printable(words[0]),
+		       counted(kco_dict_objects(dict), "object", "objects"),
+		       counted(kco_dict_entries(dict), "entry", "entries"),
+		       counted(eds_warning_count, "warning", "warnings"));
+	kco_dict_free(dict);
+}
+
+const struct command check_command[] = {
+	{
+		.name = "check",
+		.usage = "FILE",
+		.min = 1,
+		.max = 1,
+		.summary = "Load a file, and name its flaws",
+		.text = "Each warning says how the flaw was read. This needs no module.",
+		.options = OPTIONS({ OPT_STRICT, "fail if there is a warning" }),
+		.examples = "check valve.eds\ncheck valve.dcf --strict --json",
+		.run = check,
+	},
+	{},
+};

@@ -1,0 +1,353 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* list and show: what the kernel tells of its nodes. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "command.h"
+#include "objects.h"
+#include "pdo.h"
+#include "settings.h"
+
+#define INDENT 2
+
+#define TRANSMISSION_SYNC_MAX	 240
+#define TRANSMISSION_SYNC_REMOTE 252
+#define TRANSMISSION_REMOTE	 253
+
+static const char *id_text(unsigned int id)
+{
+	return id == CANOPEN_ID_UNCONFIGURED ? "none" : text("%u", id);
+}
+
+static json_object *put_summary(json_object *object, const struct kco_info *info)
+{
+	const struct canopen_status *status = kco_info_status(info);
+
+	put_text(object, "node", kco_info_name(info));
+	put_text(object, "interface", kco_info_interface(info));
+	put_number(object, "id", status->node_id);
+	put_number(object, "pending_id", status->pending_id);
+	put_text(object, "state", kco_state_name(status->state));
+	put_text(object, "bus", bus_text(status->flags));
+	put_text(object, "owner", owner_text(status->flags));
+	put_number(object, "error_register", status->error_register);
+	put_number(object, "entries", kco_info_entries(info));
+	return object;
+}
+
+static void print_list(struct kco_info **nodes)
+{
+	struct table table = { .has_header = true };
+
+	table_row(&table, "NODE", "INTERFACE", "ID", "STATE", "BUS", "OWNER", "ERRORS", "ENTRIES");
+	for (; *nodes; nodes++) {
+		const struct canopen_status *status = kco_info_status(*nodes);
+
+		table_row(&table, kco_info_name(*nodes), printable(kco_info_interface(*nodes)),
+			  id_text(status->node_id), state_text(status->state),
+			  bus_text(status->flags), owner_text(status->flags),
+			  status->error_register ? text("0x%02X", status->error_register) : "none",
+			  text("%u", kco_info_entries(*nodes)));
+	}
+	table_print(&table);
+}
+
+static void list(const struct command *command, char **words)
+{
+	struct kco_info **nodes = must_have(kco_list());
+
+	if (option(OPT_JSON)) {
+		json_object *array = new_array();
+
+		for (struct kco_info **info = nodes; *info; info++)
+			put(array, NULL, put_summary(new_object(), *info));
+		emit(array);
+	} else if (*nodes) {
+		print_list(nodes);
+	}
+	kco_list_free(nodes);
+}
+
+const struct command list_command[] = {
+	{
+		.name = "list",
+		.usage = "",
+		.summary = "List the nodes",
+		.text = "ERRORS is the error register. Without nodes, nothing is printed.",
+		.examples = "list\nlist --json",
+		.run = list,
+	},
+	{},
+};
+
+struct report {
+	struct device device;
+	struct kco_info *info;
+	struct identity identity;
+	const char *product_name;
+	uint32_t device_type;
+	struct pdo *pdos;
+	size_t pdo_count;
+};
+
+static void print_section(const char *title, struct table *table)
+{
+	printf("\n%s%s\n", bold(title), table->count ? "" : " none");
+	table->indent = INDENT;
+	table_print(table);
+}
+
+static void print_state(const struct report *report)
+{
+	const struct canopen_status *status = kco_info_status(report->info);
+	const char *id = id_text(status->node_id);
+	struct table table = { .indent = INDENT };
+
+	if (status->pending_id != status->node_id)
+		id = text("%s (%s after a reset)", id, id_text(status->pending_id));
+	puts(bold(text("%s:", kco_info_name(report->info))));
+	table_row(&table, "interface",
+		  text("%s (%s)", printable(kco_info_interface(report->info)),
+		       bus_text(status->flags)));
+	table_row(&table, "node-ID", id);
+	table_row(&table, "state", state_text(status->state));
+	if (status->flags & CANOPEN_STATUS_LSS_CONFIGURING)
+		table_row(&table, "LSS", "in configuration");
+	table_row(&table, "owner", owner_text(status->flags));
+	table_row(&table, "error register", text("0x%02X", status->error_register));
+	table_row(&table, "entries", text("%u", kco_info_entries(report->info)));
+	table_print(&table);
+}
+
+static void print_identity(const struct report *report)
+{
+	static const char *const labels[] = { "vendor-ID", "product code", "revision", "serial" };
+	struct table table = {};
+
+	if (report->product_name)
+		table_row(&table, "name", printable(report->product_name));
+	table_row(&table, "device type", text("0x%08X", report->device_type));
+	for (unsigned int i = 0; i < IDENTITY_FIELDS; i++)
+		table_row(&table, labels[i], identity_field_text(&report->identity, i));
+	print_section("Identity:", &table);
+}
+
+static const char *transmission_text(const struct pdo *pdo)
+{
+	if (pdo->transmission > TRANSMISSION_REMOTE)
+		return pdo->transmit ? "on an event" : "at once";
+	if (pdo->transmission == TRANSMISSION_REMOTE)
+		return "on request";
+	if (pdo->transmission == TRANSMISSION_SYNC_REMOTE)
+		return "sampled at SYNC, on request";
+	if (pdo->transmission > TRANSMISSION_SYNC_MAX)
+		return "reserved";
+	if (!pdo->transmit || pdo->transmission == 1)
+		return "at SYNC";
+	return pdo->transmission ? text("at every %u SYNCs", pdo->transmission) :
+				   "at SYNC after an event";
+}
+
+static const char *mode_text(const struct pdo *pdo)
+{
+	static const char *const modes[] = { [PDO_SAM] = "SAM", [PDO_DAM] = "DAM" };
+
+	return modes[pdo->mode];
+}
+
+static void print_pdo(struct device *device, const struct pdo *pdo)
+{
+	struct table table = { .indent = 2 * INDENT };
+	unsigned int offset = 0;
+
+	printf("%*s%s  %s%s, type %u (%s)", INDENT, "", pdo_name(pdo), pdo_can_id_text(pdo),
+	       pdo->valid ? "" : " (off)", pdo->transmission, transmission_text(pdo));
+	if (mode_text(pdo))
+		printf(", %s MPDO", mode_text(pdo));
+	if (pdo->inhibit_us)
+		printf(", inhibit %g ms", pdo->inhibit_us / 1000.0);
+	if (pdo->timer_ms)
+		printf(", %s %u ms", pdo->transmit ? "timer" : "deadline", pdo->timer_ms);
+	putchar('\n');
+	for (unsigned int i = 0; i < pdo->count; offset += pdo->fields[i++].bits) {
+		const struct pdo_field *field = &pdo->fields[i];
+		struct value value = device_entry(device, field->index, field->sub);
+
+		table_row(&table,
+			  field->bits > 1 ? text("bits %u-%u", offset, offset + field->bits - 1) :
+					    text("bit %u", offset),
+			  pdo_field_is_dummy(field) ? "unused" : value_label(&value),
+			  value.type ? kco_type_name(value.type) : "");
+	}
+	table_print(&table);
+}
+
+static void put_pdo(json_object *object, struct device *device, const struct pdo *pdo)
+{
+	unsigned int offset = 0;
+	json_object *mapping;
+
+	put_number(object, "number", pdo->number);
+	put_bool(object, "valid", pdo->valid);
+	put_number(object, "can_id", pdo->can_id);
+	put_bool(object, "extended", pdo->extended);
+	put_number(object, "transmission_type", pdo->transmission);
+	put_number(object, "inhibit_us", pdo->inhibit_us);
+	put_number(object, "timer_ms", pdo->timer_ms);
+	put_text(object, "mpdo", mode_text(pdo));
+	mapping = put(object, "mapping", new_array());
+	for (unsigned int i = 0; i < pdo->count; offset += pdo->fields[i++].bits) {
+		struct value value = device_entry(device, pdo->fields[i].index, pdo->fields[i].sub);
+		json_object *field = put(mapping, NULL, new_object());
+
+		put_address(field, &value);
+		put_number(field, "offset", offset);
+		put_number(field, "bits", pdo->fields[i].bits);
+	}
+}
+
+static void print_errors(const struct kco_info *info)
+{
+	const struct kco_active_error *error;
+	struct table table = {};
+
+	for (unsigned int i = 0; (error = kco_info_error(info, i)); i++)
+		table_row(&table, text("0x%04X", error->code), emcy_text(error->code),
+			  error->cause >= CANOPEN_CAUSE_KERNEL ? "from the kernel" :
+								 text("cause %u", error->cause),
+			  text("register 0x%02X", error->error_register),
+			  text("info %s", hex_bytes(error->info, sizeof(error->info))));
+	print_section("Active errors:", &table);
+}
+
+static void put_errors(json_object *array, const struct kco_info *info)
+{
+	const struct kco_active_error *error;
+
+	for (unsigned int i = 0; (error = kco_info_error(info, i)); i++) {
+		json_object *object = put(array, NULL, new_object());
+
+		put_number(object, "code", error->code);
+		put_text(object, "text", emcy_text(error->code));
+		put_number(object, "cause", error->cause);
+		put_number(object, "register", error->error_register);
+		put_text(object, "info", hex_bytes(error->info, sizeof(error->info)));
+	}
+}
+
+static const char *consumer_state(const struct kco_consumer *consumer)
+{
+	if (consumer->lost)
+		return "lost";
+	return consumer->heard ? kco_state_name(consumer->state) : NULL;
+}
+
+static void print_consumers(const struct kco_info *info)
+{
+	const struct kco_consumer *consumer;
+	struct table table = {};
+
+	for (unsigned int i = 0; (consumer = kco_info_consumer(info, i)); i++)
+		table_row(&table, text("1016:%X", consumer->sub),
+			  text("node %u", consumer->node_id),
+			  text("within %u ms", consumer->timeout_ms),
+			  consumer_state(consumer) ?: "not heard yet");
+	print_section("Heartbeat consumers:", &table);
+}
+
+static void put_consumers(json_object *array, const struct kco_info *info)
+{
+	const struct kco_consumer *consumer;
+
+	for (unsigned int i = 0; (consumer = kco_info_consumer(info, i)); i++) {
+		json_object *object = put(array, NULL, new_object());
+
+		put_number(object, "sub", consumer->sub);
+		put_number(object, "id", consumer->node_id);
+		put_number(object, "timeout_ms", consumer->timeout_ms);
+		put_text(object, "state", consumer_state(consumer));
+	}
+}
+
+static void put_counters(json_object *object, const struct kco_info *info)
+{
+	for (unsigned int i = 0; kco_counter_name(i); i++) {
+		char *key = text("%s", kco_counter_name(i));
+
+		for (char *dash = strchr(key, '-'); dash; dash = strchr(dash, '-'))
+			*dash = '_';
+		put_number(object, key, kco_info_counter(info, i));
+	}
+}
+
+static void print_report(struct report *report)
+{
+	struct table table = {};
+
+	print_state(report);
+	print_identity(report);
+	printf("\n%s%s\n", bold("PDOs:"), report->pdo_count ? "" : " none");
+	for (size_t i = 0; i < report->pdo_count; i++)
+		print_pdo(&report->device, &report->pdos[i]);
+	print_errors(report->info);
+	print_consumers(report->info);
+	settings_add_rows(&table, kco_info_config(report->info));
+	print_section("Settings:", &table);
+	for (unsigned int i = 0; kco_counter_name(i); i++)
+		table_row(&table, kco_counter_name(i),
+			  text("%" PRIu64, kco_info_counter(report->info, i)));
+	print_section("Counters:", &table);
+}
+
+static void emit_report(struct report *report)
+{
+	json_object *object = put_summary(new_object(), report->info);
+	json_object *rpdos, *tpdos;
+
+	put_text(object, "name", report->product_name);
+	put_number(object, "device_type", report->device_type);
+	put_identity(object, &report->identity);
+	rpdos = put(object, "rpdos", new_array());
+	tpdos = put(object, "tpdos", new_array());
+	for (size_t i = 0; i < report->pdo_count; i++)
+		put_pdo(put(report->pdos[i].transmit ? tpdos : rpdos, NULL, new_object()),
+			&report->device, &report->pdos[i]);
+	put_errors(put(object, "errors", new_array()), report->info);
+	put_consumers(put(object, "consumers", new_array()), report->info);
+	put_settings(put(object, "settings", new_object()), kco_info_config(report->info));
+	put_counters(put(object, "counters", new_object()), report->info);
+	emit(object);
+}
+
+static void show(const struct command *command, char **words)
+{
+	struct report report = { .info = must_have(kco_describe(words[0])) };
+	struct device *device = &report.device;
+
+	*device = device_local(words[0], KCO_OBSERVER);
+	report.identity = device_identity(device);
+	report.product_name = device_product_name(device);
+	if (!report.product_name)
+		report.product_name = kco_dict_info(device_dict(device), "DeviceInfo",
+						    "ProductName");
+	device_number(device, OBJ_DEVICE_TYPE, 0, &report.device_type);
+	report.pdos = pdo_read_all(device, &report.pdo_count);
+	if (option(OPT_JSON))
+		emit_report(&report);
+	else
+		print_report(&report);
+	kco_info_free(report.info);
+}
+
+const struct command show_command[] = {
+	{
+		.name = "show",
+		.usage = "NODE",
+		.min = 1,
+		.max = 1,
+		.summary = "State, identity, PDOs, errors, counters",
+		.examples = "show canopen0",
+		.run = show,
+	},
+	{},
+};

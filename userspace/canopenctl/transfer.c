@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* One SDO transfer, with its progress on stderr. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "command.h"
+#include "device.h"
+
+#define PROGRESS_MS 200
+
+/* A node's transfers share their memory, so a read first asks for a modest part. */
+#define VALUE_ROOM (64 << 10)
+#define FILE_ROOM  (CANOPEN_MAX_TRANSFER_MEMORY / 4)
+
+uint64_t now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (uint64_t)now.tv_sec * 1000 * NS_PER_MS + now.tv_nsec;
+}
+
+static void print_progress(size_t moved, size_t total, bool is_last)
+{
+	int end = is_last || !isatty(STDERR_FILENO) ? '\n' : '\r';
+
+	if (total)
+		fprintf(stderr, "%zu of %zu bytes (%zu%%)%c", moved, total, moved * 100 / total,
+			end);
+	else
+		fprintf(stderr, "%zu bytes%c", moved, end);
+}
+
+/* Return: the bytes moved, or -errno. *@total becomes the announced length, or 0. */
+static ssize_t finish(struct kco_node *node, struct kco_transfer *transfer, size_t *total)
+{
+	bool report = option(OPT_PROGRESS) || (option(OPT_FILE) && isatty(STDERR_FILENO));
+	size_t moved = 0;
+
+	while (kco_transfer_result(transfer) == -EINPROGRESS) {
+		if (must(kco_node_wait(node, PROGRESS_MS)) || !report)
+			continue;
+		must(kco_transfer_progress(transfer, &moved, total));
+		print_progress(moved, *total, false);
+	}
+	must(kco_transfer_progress(transfer, &moved, total));
+	if (report && moved)
+		print_progress(moved, *total, true);
+	return kco_transfer_result(transfer);
+}
+
+static int read_up_to(const struct device *device, unsigned int flags, struct value *value,
+		      size_t room, size_t *total)
+{
+	struct kco_transfer *transfer;
+	ssize_t size;
+
+	transfer = kco_sdo_start_read(device->node, device->server, value->index, value->sub, room,
+				      flags, NULL, NULL);
+	if (!transfer)
+		return -errno;
+	size = finish(device->node, transfer, total);
+	if (size >= 0) {
+		value->data = memcpy(keep(malloc(size + 1)), kco_transfer_data(transfer), size);
+		value->size = size;
+	}
+	kco_transfer_free(transfer);
+	return size < 0 ? size : 0;
+}
+
+int transfer_read(const struct device *device, unsigned int flags, struct value *value)
+{
+	size_t room = option(OPT_FILE) ? FILE_ROOM : VALUE_ROOM;
+	size_t total = 0;
+	int err = read_up_to(device, flags, value, room, &total);
+
+	if (!is_abort(err, CANOPEN_ABORT_MEMORY) && !is_abort(err, CANOPEN_ABORT_TOO_LONG))
+		return err;
+	if (total > CANOPEN_MAX_TRANSFER_MEMORY)
+		die("%s: %s has %zu bytes, and the limit of a transfer is %d MiB", device->name,
+		    value_label(value), total, CANOPEN_MAX_TRANSFER_MEMORY >> 20);
+	room = total > room ? total : CANOPEN_MAX_TRANSFER_MEMORY;
+	return read_up_to(device, flags, value, room, &total);
+}
+
+int transfer_write(const struct device *device, unsigned int flags, const struct value *value)
+{
+	struct kco_transfer *transfer;
+	size_t total;
+	ssize_t size;
+
+	transfer = kco_sdo_start_write(device->node, device->server, value->index, value->sub,
+				       value->data, value->size, flags, NULL, NULL);
+	if (!transfer)
+		return -errno;
+	size = finish(device->node, transfer, &total);
+	kco_transfer_free(transfer);
+	return size < 0 ? size : 0;
+}
