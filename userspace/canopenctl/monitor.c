@@ -41,6 +41,10 @@ static const char *const event_names[] = {
 static struct device device;
 static uint64_t chosen;
 
+/* The writes of one RPDO, which become one line when the last has come. */
+static struct canopen_event rpdo_writes[PDO_BITS];
+static size_t rpdo_write_count;
+
 static void say_word(struct line *line, const char *key, const char *word)
 {
 	line_say(line, "%s", word);
@@ -75,35 +79,42 @@ static void describe_reset(struct line *line, const struct canopen_event *event)
 	say_number(line, "node-ID", "id", event->node_id);
 }
 
-static void describe_value(struct line *line, const struct canopen_event *event)
+/* An event has the first bytes of a long value. */
+static struct value written_value(const struct canopen_event *event)
 {
 	struct value value = device_entry(&device, event->index, event->sub);
-	bool is_whole = event->size <= sizeof(event->data);
 
 	value.data = event->data;
-	value.size = is_whole ? event->size : sizeof(event->data);
-	line_say(line, "%s = %s%s", value_label(&value), value_text(&value, value_base(&value)),
-		 is_whole ? "" : text("... (%u bytes)", event->size));
-	if (!is_whole)
-		value.data = NULL;
-	put_value(line->object, &value);
-	put_number(line->object, "size", event->size);
+	value.size = event->size < sizeof(event->data) ? event->size : sizeof(event->data);
+	return value;
 }
 
 static void describe_write(struct line *line, const struct canopen_event *event)
 {
 	const char *source = event->source == CANOPEN_SOURCE_SDO ? "sdo" : "application";
+	struct value value = written_value(event);
+	bool is_whole = value.size == event->size;
 
-	line_say(line, "by %s:", source);
+	line_say(line, "by %s: %s = %s%s", source, value_label(&value),
+		 value_text(&value, value_base(&value)),
+		 is_whole ? "" : text("... (%u bytes)", event->size));
+	if (!is_whole)
+		value.data = NULL;
 	put_text(line->object, "source", source);
-	describe_value(line, event);
+	put_number(line->object, "size", event->size);
+	put_value(line->object, &value);
 }
 
 static void describe_rpdo(struct line *line, const struct canopen_event *event)
 {
-	line_say(line, "%u", event->code);
-	put_number(line->object, "pdo", event->code);
-	describe_value(line, event);
+	struct value values[PDO_BITS];
+	struct pdo pdo;
+
+	for (size_t i = 0; i < rpdo_write_count; i++)
+		values[i] = written_value(&rpdo_writes[i]);
+	pdo_read(&device, false, event->code, &pdo);
+	line_add_pdo(line, &pdo);
+	line_add_values(line, values, rpdo_write_count);
 }
 
 /* A master may remap a PDO at any time, so the mapping is read for each frame. */
@@ -113,8 +124,8 @@ static void describe_tpdo(struct line *line, const struct canopen_event *event)
 
 	pdo_read(&device, true, event->code, &pdo);
 	pdo.can_id = event->id & CAN_EFF_MASK;
-	line_add_pdo(line, &device, &pdo, event->data,
-		     event->size < PDO_BYTES ? event->size : PDO_BYTES);
+	line_add_frame(line, &device, &pdo, event->data,
+		       event->size < PDO_BYTES ? event->size : PDO_BYTES);
 }
 
 static void describe_sync(struct line *line, const struct canopen_event *event)
@@ -225,9 +236,15 @@ static void on_event(struct kco_node *node, const struct canopen_event *event, v
 
 	if (!(chosen & KCO_EVENT(type)))
 		return;
+	if (is_rpdo && rpdo_write_count < PDO_BITS)
+		rpdo_writes[rpdo_write_count++] = *event;
+	if (is_rpdo && !(event->flags & CANOPEN_EVENT_LAST))
+		return;
 	line = line_begin(event_names[type], event->time_ns);
 	describers[type](&line, event);
 	line_end(&line);
+	if (is_rpdo || type == KCO_EVENT_GAP)
+		rpdo_write_count = 0;
 	release(mark);
 }
 

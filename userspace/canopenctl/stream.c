@@ -56,23 +56,33 @@ void line_say(struct line *line, const char *format, ...)
 	va_end(ap);
 }
 
-void line_add_pdo(struct line *line, struct device *device, const struct pdo *pdo,
-		  const uint8_t *data, size_t size)
+void line_add_pdo(struct line *line, const struct pdo *pdo)
 {
-	struct value values[PDO_BITS];
-	size_t count = pdo_decode(device, pdo, data, size, values);
-	json_object *array;
-
-	line_say(line, "%u %s [%s]", pdo->number, pdo_can_id_text(pdo), hex_bytes(data, size));
+	line_say(line, "%u %s", pdo->number, pdo_can_id_text(pdo));
 	put_number(line->object, "pdo", pdo->number);
 	put_number(line->object, "can_id", pdo->can_id);
-	put_text(line->object, "data", hex_bytes(data, size));
-	array = put(line->object, "values", new_array());
+}
+
+void line_add_values(struct line *line, const struct value *values, size_t count)
+{
+	json_object *array = put(line->object, "values", new_array());
+
 	for (size_t i = 0; i < count; i++) {
 		line_say(line, "%s = %s%s", value_label(&values[i]),
 			 value_text(&values[i], value_base(&values[i])), i + 1 < count ? "," : "");
 		put_value(put(array, NULL, new_object()), &values[i]);
 	}
+}
+
+void line_add_frame(struct line *line, struct device *device, const struct pdo *pdo,
+		    const uint8_t *data, size_t size)
+{
+	struct value values[PDO_BITS];
+
+	line_add_pdo(line, pdo);
+	line_say(line, "[%s]", hex_bytes(data, size));
+	put_text(line->object, "data", hex_bytes(data, size));
+	line_add_values(line, values, pdo_decode(device, pdo, data, size, values));
 }
 
 void line_gap(struct line *line, uint32_t lost)

@@ -105,7 +105,7 @@ static void receive(struct watch *watch)
 		if (frame.can_id != frame_id(pdo) || frame.len > PDO_BYTES)
 			continue;
 		line = line_begin(pdo->transmit ? "tpdo" : "rpdo", now_ns());
-		line_add_pdo(&line, &watch->device, pdo, frame.data, frame.len);
+		line_add_frame(&line, &watch->device, pdo, frame.data, frame.len);
 		line_end(&line);
 	}
 }
