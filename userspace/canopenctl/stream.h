@@ -24,7 +24,7 @@ void line_add_pdo(struct line *line, const struct pdo *pdo);
 void line_add_values(struct line *line, const struct value *values, size_t count);
 /* Both, with the frame's bytes between them. */
 void line_add_frame(struct line *line, struct device *device, const struct pdo *pdo,
-		  const uint8_t *data, size_t size);
+		    const uint8_t *data, size_t size);
 void line_gap(struct line *line, uint32_t lost);
 /* Print it, unless the count is full. */
 void line_end(struct line *line);
