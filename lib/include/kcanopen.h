@@ -9,7 +9,10 @@
 #define KCANOPEN_H
 
 #include <kcanopen/access.h>
+#include <kcanopen/bs459x.h>
+#include <kcanopen/burkert.h>
 #include <kcanopen/config.h>
+#include <kcanopen/device.h>
 #include <kcanopen/dict.h>
 #include <kcanopen/error.h>
 #include <kcanopen/event.h>

@@ -15,11 +15,11 @@ struct kco_config;
 struct kco_request;
 
 #ifndef container_of
-#define container_of(pointer, type, member) ((type *)((char *)(pointer) - offsetof(type, member)))
+#define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 #endif
 
 /* Define the string @symbol as the content of @path, which starts at the top of the tree. */
-#define KCI_EMBED(symbol, path)                                         \
+#define KCI_EMBED(symbol, path)                                             \
 	__asm__(".pushsection .rodata\n" #symbol ": .incbin \"" path "\"\n" \
 		".byte 0\n.popsection");                                    \
 	extern const char symbol[] __attribute__((visibility("hidden")))
@@ -32,9 +32,9 @@ struct kci_key {
 
 /* What can go wrong around a profile. Each lasts until the next successful save. */
 enum kci_fault {
-	KCI_FAULT_STORAGE, /* a save failed, or the stored state was damaged */
+	KCI_FAULT_STORAGE,  /* a save failed, or the stored state was damaged */
 	KCI_FAULT_SETTINGS, /* a stored value or bit rate cannot be used */
-	KCI_FAULT_ADDRESS, /* the stored node-ID is taken */
+	KCI_FAULT_ADDRESS,  /* the stored node-ID is taken */
 	KCI_FAULTS
 };
 
@@ -138,9 +138,9 @@ struct kci_timer {
 };
 
 /* Milliseconds of CLOCK_MONOTONIC. */
-uint64_t kci_now(const struct kco_device *dev);
+uint64_t kci_device_now(const struct kco_device *dev);
 
-/* Start or move a timer: to @ms from now, or to a time of kci_now(). */
+/* Start or move a timer: to @ms from now, or to a time of kci_device_now(). */
 void kci_timer_start(struct kco_device *dev, struct kci_timer *timer, uint32_t ms);
 void kci_timer_start_at(struct kco_device *dev, struct kci_timer *timer, uint64_t deadline);
 void kci_timer_stop(struct kco_device *dev, struct kci_timer *timer);

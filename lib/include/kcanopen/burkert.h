@@ -19,9 +19,9 @@ extern "C" {
 
 /* Process values */
 
-#define KCO_BURKERT_MAX_VALUES 64 /* of each kind */
-#define KCO_BURKERT_SENSORS 0x2500 /* value n is sub-index 1 of this object plus n */
-#define KCO_BURKERT_CONTROLS 0x2540
+#define KCO_BURKERT_MAX_VALUES 64     /* of each kind */
+#define KCO_BURKERT_SENSORS    0x2500 /* value n is sub-index 1 of this object plus n */
+#define KCO_BURKERT_CONTROLS   0x2540
 
 /**
  * kco_burkert_add_sensor() - declare the next sensor value, before the start
@@ -49,11 +49,11 @@ KCO_API int kco_burkert_on_control(struct kco_device *device, kco_control_fn *fn
 
 /* The device's health. The numbers are the sub-indices of 0x2004. */
 enum kco_measurement {
-	KCO_MEASURE_TEMPERATURE = 0x02, /* K */
-	KCO_MEASURE_SUPPLY_VOLTAGE = 0x03, /* V */
-	KCO_MEASURE_CURRENT = 0x0a, /* A */
-	KCO_MEASURE_BATTERY_VOLTAGE = 0x10, /* V */
-	KCO_MEASURE_VOLTAGE_DROPS = 0x11, /* since the last boot */
+	KCO_MEASURE_TEMPERATURE = 0x02,	     /* K */
+	KCO_MEASURE_SUPPLY_VOLTAGE = 0x03,   /* V */
+	KCO_MEASURE_CURRENT = 0x0a,	     /* A */
+	KCO_MEASURE_BATTERY_VOLTAGE = 0x10,  /* V */
+	KCO_MEASURE_VOLTAGE_DROPS = 0x11,    /* since the last boot */
 	KCO_MEASURE_ACTUATOR_VOLTAGE = 0x13, /* V */
 };
 

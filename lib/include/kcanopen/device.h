@@ -27,7 +27,7 @@ KCO_API const char *kco_profile_name(unsigned int n);
 KCO_API const char *kco_profile_summary(const char *profile);
 
 #define KCO_KEY_REPEATS (1U << 0) /* each use adds to the earlier ones */
-#define KCO_KEY_PATH (1U << 1) /* the value names a file or folder */
+#define KCO_KEY_PATH	(1U << 1) /* the value names a file or folder */
 
 /**
  * struct kco_key - a setting for kco_device_configure(); may grow at its end

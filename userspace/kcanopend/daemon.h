@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Running the nodes of a plan. */
+#ifndef KCANOPEND_DAEMON_H
+#define KCANOPEND_DAEMON_H
+
+#include "plan.h"
+
+/* Bad flags or a bad configuration: trying again will not help. */
+#define EXIT_USAGE 2
+
+/* Run until SIGTERM, SIGINT or SIGHUP. Return: the exit status. */
+int daemon_run(const struct plan *plan);
+
+#endif /* KCANOPEND_DAEMON_H */
