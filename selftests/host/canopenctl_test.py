@@ -110,8 +110,9 @@ class Files(Case):
 
     def test_json_is_utf8_whatever_the_bytes(self):
         names = {b"\xb0C": "\ufffdC", "‰😀".encode(): "‰😀", b'"\\\x1b%n': '"\\\x1b%n',
-                 b"\xc0\xaf": "\ufffd" * 2, b"\xed\xa0\x80": "\ufffd" * 3, b"\xe2\x80": "\ufffd" * 2,
-                 b"\xf4\x90\x80\x80": "\ufffd" * 4, b"\xf8\x90\x80\x80": "\ufffd" * 4}
+                 b"\xc0\xaf": "\ufffd" * 2, b"\xed\xa0\x80": "\ufffd" * 3,
+                 b"\xe2\x80": "\ufffd" * 2, b"\xf4\x90\x80\x80": "\ufffd" * 4,
+                 b"\xf8\x90\x80\x80": "\ufffd" * 4}
         for raw, name in names.items():
             path = self.edited(b"=Trim", b"=x" + raw)
             entries = json.loads(output("dump", path, "--json"))

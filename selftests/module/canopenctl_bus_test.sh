@@ -13,15 +13,15 @@ add_serial() {
 	EDS=$tmp/$2.eds add_node "$1"
 }
 
-# start_daemon [OPTION]...: a device that can store, with no node-ID of its own.
+# start_daemon: a device that can store, with no node-ID of its own.
 start_daemon() {
-	spawn kcanopend "$CANIF" --id 255 --eds "$EDS" --state "$tmp/state" "$@"
+	spawn kcanopend "$CANIF" --id 255 --eds "$EDS" --state "$tmp/state"
 	daemon=$!
 	wait_for is_attached
 }
 
 is_attached() {
-	[[ $(canopenctl list) =~ $CANIF[^$'\n']*attached ]]
+	[[ $(canopenctl list) =~ ${CANIF}[^$'\n']*attached ]]
 }
 
 test_sdo_takes_types_from_the_standard_an_option_or_a_file() {
@@ -179,8 +179,8 @@ test_lss_activates_a_bit_rate_only_if_every_device_takes_it() {
 	canopenctl lss store "$NEAR" all
 	expect_frame 7E4#1700000000000000
 	add_serial 8 0x45
-	refuses '(refuse|support)' \
-		canopenctl lss set-bitrate "$NEAR" all 125k --activate 1 --timeout 2000
+	refuses 'refuses 125k' canopenctl lss set-bitrate "$NEAR" all 125k --activate 1
+	expect_frame 7E4#1300000000000000
 	canopenctl lss set-bitrate "$NEAR" 17:34:51:68 250k --store --activate 300 --timeout "$SLOW_MS"
 	expect_frame 7E5#152C010000000000
 	assert_eq "$(grep -oE '7E5#1[35]....' "$tmp/frames" | xargs)" \

@@ -9,8 +9,8 @@
 
 #include <kcanopen.h>
 
-#define BLOB 0x2000
-#define GAIN 0x2010
+#define BLOB  0x2000
+#define GAIN  0x2010
 #define READS 0x2011
 
 static char blob[100000];

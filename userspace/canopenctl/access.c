@@ -36,7 +36,7 @@ const struct command get_command[] = {
 
 static size_t count_values(char **pairs)
 {
-	size_t count = 0;
+	size_t count = 1;
 
 	while (pairs[count])
 		count++;

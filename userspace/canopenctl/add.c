@@ -38,7 +38,7 @@ static void set_capacity(struct kco_dict *dict, const char *word)
 
 static void print_added(struct kco_node *node, const char *interface, unsigned int id)
 {
-	json_object *object;
+	struct json_object *object;
 
 	if (!option(OPT_JSON)) {
 		puts(kco_node_name(node));
@@ -51,7 +51,7 @@ static void print_added(struct kco_node *node, const char *interface, unsigned i
 	emit(object);
 }
 
-static void add(const struct command *command, char **words)
+static void run_add(const struct command *command, char **words)
 {
 	unsigned int id = option(OPT_ID) ? parse_node_id(option(OPT_ID), true) : 0;
 	struct kco_config *config = settings_from_options();
@@ -91,7 +91,7 @@ const struct command add_command[] = {
 		.min = 1,
 		.max = 1,
 		.summary = "Create and start a node; print its name",
-		.text = "The node runs in the kernel until it is deleted. This needs CAP_NET_ADMIN.",
+		.text = "It runs in the kernel until it is deleted. This needs CAP_NET_ADMIN.",
 		.options = OPTIONS(
 			{ OPT_ID, "1 to 127, or 255 to wait for LSS; a DCF may give it" },
 			{ OPT_EDS, "the EDS or DCF; it is not needed afterwards" },
@@ -110,12 +110,12 @@ const struct command add_command[] = {
 		.examples = "add can0 --id 5 --eds valve.eds\n"
 			    "add can0 --eds valve.dcf --capacity 2000=65536\n"
 			    "add can0 --id 127 --bare",
-		.run = add,
+		.run = run_add,
 	},
 	{},
 };
 
-static void del(const struct command *command, char **words)
+static void run_del(const struct command *command, char **words)
 {
 	/* A slip in one name deletes nothing. */
 	for (char **name = words; *name; name++)
@@ -133,7 +133,7 @@ const struct command del_command[] = {
 		.summary = "Take nodes off the bus and delete them",
 		.text = "This needs CAP_NET_ADMIN.",
 		.examples = "del canopen0",
-		.run = del,
+		.run = run_del,
 	},
 	{},
 };

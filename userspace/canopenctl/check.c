@@ -6,15 +6,15 @@
 
 static void emit_result(const char *path, const struct kco_dict *dict)
 {
-	json_object *object = new_object();
-	json_object *warnings;
+	struct json_object *object = new_object();
+	struct json_object *warnings;
 
 	put_text(object, "file", path);
 	put_number(object, "objects", kco_dict_objects(dict));
 	put_number(object, "entries", kco_dict_entries(dict));
 	warnings = put(object, "warnings", new_array());
 	for (size_t i = 0; i < eds_warning_count; i++) {
-		json_object *warning = put(warnings, NULL, new_object());
+		struct json_object *warning = put(warnings, NULL, new_object());
 
 		put_number_or_null(warning, "line", eds_warnings[i].line, eds_warnings[i].line);
 		put_text(warning, "message", eds_warnings[i].message);

@@ -299,6 +299,8 @@ static const char *abort_cure(const struct device *device, uint32_t code)
 	case CANOPEN_ABORT_TOO_SHORT:
 		return device->server ? "; check --type and the value's length" :
 					"; check the value's length against the entry's capacity";
+	case CANOPEN_ABORT_MEMORY:
+		return "; the limit is the device's room, or 16 MiB";
 	case CANOPEN_ABORT_TOO_HIGH:
 	case CANOPEN_ABORT_TOO_LOW:
 		return "; 'canopenctl dump --json' has the limits";

@@ -77,7 +77,7 @@ void device_check(const struct device *device, const char *verb, const struct va
 
 const char *identity_text(const struct identity *identity);
 const char *identity_field_text(const struct identity *identity, unsigned int field);
-void put_identity(json_object *object, const struct identity *identity);
+void put_identity(struct json_object *object, const struct identity *identity);
 
 /* transfer.c */
 

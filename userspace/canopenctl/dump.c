@@ -83,7 +83,7 @@ static void add_row(struct table *table, const struct kco_dict *dict, const stru
 		  is_mappable(row->entry) ? "yes" : "", value_cell(row));
 }
 
-static void put_slot(json_object *object, const char *key, const struct kco_entry *entry,
+static void put_slot(struct json_object *object, const char *key, const struct kco_entry *entry,
 		     enum kco_slot slot)
 {
 	struct row row = { .entry = entry };
@@ -97,7 +97,7 @@ static void put_slot(json_object *object, const char *key, const struct kco_entr
 
 static void emit_row(const struct kco_dict *dict, const struct row *row)
 {
-	json_object *object = put_value(new_object(), &row->value);
+	struct json_object *object = put_value(new_object(), &row->value);
 
 	if (row->formula)
 		put_text(object, "value", row->formula);
@@ -144,7 +144,7 @@ static void dump_dict(const struct kco_dict *dict, struct device *device)
 		table_print(&table);
 }
 
-static void dump(const struct command *command, char **words)
+static void run(const struct command *command, char **words)
 {
 	struct device device = {};
 
@@ -180,7 +180,7 @@ const struct command dump_command[] = {
 				   { OPT_EDS, "the EDS of the device ID" },
 				   { OPT_TIMEOUT, "wait for each of its replies" }),
 		.examples = "dump valve.eds\ndump canopen0\ndump can0 9 --eds valve.eds",
-		.run = dump,
+		.run = run,
 	},
 	{},
 };

@@ -8,17 +8,17 @@
 
 #define REPLACEMENT "\xef\xbf\xbd"
 
-json_object *new_object(void)
+struct json_object *new_object(void)
 {
 	return need(json_object_new_object());
 }
 
-json_object *new_array(void)
+struct json_object *new_array(void)
 {
 	return need(json_object_new_array());
 }
 
-json_object *put(json_object *parent, const char *key, json_object *child)
+struct json_object *put(struct json_object *parent, const char *key, struct json_object *child)
 {
 	int err = key ? json_object_object_add(parent, key, child) :
 			json_object_array_add(parent, child);
@@ -49,10 +49,10 @@ static size_t utf8_length(const unsigned char *bytes)
 }
 
 /* json-c passes any bytes through. */
-static json_object *new_string(const char *string)
+static struct json_object *new_string(const char *string)
 {
 	char *valid = need(calloc(strlen(string) + 1, strlen(REPLACEMENT)));
-	json_object *object;
+	struct json_object *object;
 	char *end = valid;
 
 	while (*string) {
@@ -66,27 +66,27 @@ static json_object *new_string(const char *string)
 	return need(object);
 }
 
-void put_text(json_object *parent, const char *key, const char *string)
+void put_text(struct json_object *parent, const char *key, const char *string)
 {
 	put(parent, key, string ? new_string(string) : NULL);
 }
 
-void put_number(json_object *parent, const char *key, uint64_t number)
+void put_number(struct json_object *parent, const char *key, uint64_t number)
 {
 	put_number_or_null(parent, key, true, number);
 }
 
-void put_number_or_null(json_object *parent, const char *key, bool is_known, uint64_t number)
+void put_number_or_null(struct json_object *parent, const char *key, bool is_known, uint64_t number)
 {
 	put(parent, key, is_known ? need(json_object_new_uint64(number)) : NULL);
 }
 
-void put_bool(json_object *parent, const char *key, bool truth)
+void put_bool(struct json_object *parent, const char *key, bool truth)
 {
 	put(parent, key, need(json_object_new_boolean(truth)));
 }
 
-void emit_part(json_object *object)
+void emit_part(struct json_object *object)
 {
 	const char *line = json_object_to_json_string_ext(object, JSON_C_TO_STRING_NOSLASHESCAPE);
 
@@ -94,7 +94,7 @@ void emit_part(json_object *object)
 	json_object_put(object);
 }
 
-void emit(json_object *object)
+void emit(struct json_object *object)
 {
 	emit_part(object);
 	putchar('\n');

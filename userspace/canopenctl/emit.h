@@ -11,19 +11,20 @@
 
 #include <json.h>
 
-json_object *new_object(void);
-json_object *new_array(void);
+struct json_object *new_object(void);
+struct json_object *new_array(void);
 
 /* Return: @child. NULL stands for null. */
-json_object *put(json_object *parent, const char *key, json_object *child);
+struct json_object *put(struct json_object *parent, const char *key, struct json_object *child);
 /* Bytes that are not UTF-8 become U+FFFD, and NULL becomes null. */
-void put_text(json_object *parent, const char *key, const char *string);
-void put_number(json_object *parent, const char *key, uint64_t number);
-void put_number_or_null(json_object *parent, const char *key, bool is_known, uint64_t number);
-void put_bool(json_object *parent, const char *key, bool truth);
+void put_text(struct json_object *parent, const char *key, const char *string);
+void put_number(struct json_object *parent, const char *key, uint64_t number);
+void put_number_or_null(struct json_object *parent, const char *key, bool is_known,
+			uint64_t number);
+void put_bool(struct json_object *parent, const char *key, bool truth);
 
 /* Print and free it: alone, or as one whole line. */
-void emit_part(json_object *object);
-void emit(json_object *object);
+void emit_part(struct json_object *object);
+void emit(struct json_object *object);
 
 #endif

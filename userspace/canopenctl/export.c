@@ -93,7 +93,7 @@ static void export(const struct command *command, char **words)
 	must(kco_eds_write(device_dict(&device), memory, option(OPT_DCF) ? KCO_EDS_DCF : 0));
 	fclose(memory);
 	if (option(OPT_JSON) && !path) {
-		json_object *object = new_object();
+		struct json_object *object = new_object();
 
 		put_text(object, "format", option(OPT_DCF) ? "DCF" : "EDS");
 		put_text(object, "text", content);
@@ -111,7 +111,7 @@ const struct command export_command[] = {
 		.min = 1,
 		.max = 1,
 		.summary = "Print a node as an EDS or DCF",
-		.text = "An EDS describes the node as it was created, for a master's tool to import.",
+		.text = "An EDS describes the node as it was created, for a master's tool.",
 		.options = OPTIONS({ OPT_DCF, "add the node-ID and the present values" },
 				   { OPT_FILE, "write it there" }),
 		.examples =

@@ -8,10 +8,11 @@
 #define INDENT 2
 
 static const char overview[] =
-	"NODE is a node on this machine, such as canopen0. VIA is such a node, or an interface\n"
-	"that has one. ID is a node-ID. Numbers are decimal unless they have 0x, but ENTRY is\n"
-	"hexadecimal, as in 2500:1, or a name from the EDS. Whatever prints takes --json.\n"
-	"'canopenctl COMMAND --help' has the options and examples; --version has the version.\n";
+	"NODE is a node on this machine, such as canopen0. VIA is such a node, or an\n"
+	"interface that has one. ID is a node-ID. Numbers are decimal unless they have\n"
+	"0x, but ENTRY is hexadecimal, as in 2500:1, or a name from the EDS.\n"
+	"Whatever prints takes --json. --version prints the version.\n"
+	"'canopenctl COMMAND --help' has each command's options and examples.\n";
 
 static const char *const device_walk[][2] = {
 	{ "add can0 --id 5 --eds valve.eds", "boots, and prints canopen0" },

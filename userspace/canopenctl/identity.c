@@ -17,10 +17,10 @@ const char *identity_text(const struct identity *identity)
 	return address;
 }
 
-void put_identity(json_object *object, const struct identity *identity)
+void put_identity(struct json_object *object, const struct identity *identity)
 {
 	static const char *const keys[] = { "vendor", "product", "revision", "serial" };
-	json_object *fields = put(object, "identity", new_object());
+	struct json_object *fields = put(object, "identity", new_object());
 
 	for (unsigned int i = 0; i < IDENTITY_FIELDS; i++)
 		put_number_or_null(fields, keys[i], identity->known & 1U << i, identity->fields[i]);

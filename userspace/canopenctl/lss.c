@@ -84,13 +84,12 @@ static void listen_for(uint64_t ms)
 }
 
 /* The library is content with the first reply, but among all devices one refusal is too many. */
-static void check_all_agree(const char *what)
+static bool is_refused_by_some(void)
 {
 	if (!lss.is_all)
-		return;
+		return false;
 	listen_for(lss.timeout_ms);
-	if (lss.refusals)
-		die("at least one device refuses %s; try them one by one", what);
+	return lss.refusals;
 }
 
 static void check_alone(void)
@@ -160,8 +159,8 @@ static void select_by_id(unsigned int id)
 		    kco_node_name(lss.via), id);
 	lss.identity = device_identity(&device);
 	if (lss.identity.known != ALL_FIELDS)
-		die("node %u tells only %s of its identity; give all of it, or 'all' if it is alone",
-		    id, identity_text(&lss.identity));
+		die("node %u tells only %s; give its whole identity, or 'all' if it is alone", id,
+		    identity_text(&lss.identity));
 	select_identity();
 }
 
@@ -200,7 +199,7 @@ static void begin_with_device(char **words)
 		select_identity();
 }
 
-static void store(const char *done)
+static void store_settings(const char *done)
 {
 	int err;
 
@@ -209,10 +208,11 @@ static void store(const char *done)
 	err = kco_lss_store(lss.via);
 	if (err)
 		die("%s%s", done, kco_error());
-	check_all_agree("to store");
+	if (is_refused_by_some())
+		die("%sat least one device cannot store; try them one by one", done);
 }
 
-static void print_device(unsigned int id, json_object *object)
+static void print_device(unsigned int id, struct json_object *object)
 {
 	if (option(OPT_JSON)) {
 		put_identity(object, &lss.identity);
@@ -268,7 +268,7 @@ static void check_id_is_free(unsigned int id)
 static void set_id(const struct command *command, char **words)
 {
 	unsigned int id = parse_node_id(words[2], true);
-	json_object *object = new_object();
+	struct json_object *object = new_object();
 	unsigned int old_id;
 
 	begin_with_device(words);
@@ -277,13 +277,14 @@ static void set_id(const struct command *command, char **words)
 		check_id_is_free(id);
 	must(kco_lss_set_id(lss.via, id));
 	if (option(OPT_STORE))
-		store("the node-ID is set, but not stored: ");
+		store_settings("the node-ID is set, but not stored: ");
 	end();
 	put_number(object, "old_id", old_id);
 	put_bool(object, "stored", option(OPT_STORE));
 	print_device(id, object);
 	if (old_id != CANOPEN_ID_UNCONFIGURED && old_id != id && !option(OPT_JSON))
-		printf("Most devices keep the old one until 'canopenctl nmt reset-communication %s %u'.\n",
+		printf("Most devices keep the old one until "
+		       "'canopenctl nmt reset-communication %s %u'.\n",
 		       printable(words[0]), old_id);
 }
 
@@ -291,27 +292,32 @@ static void set_bitrate(const struct command *command, char **words)
 {
 	unsigned int bitrate = parse_bitrate(words[2]);
 	uint32_t delay_ms = option_number(OPT_ACTIVATE, 0, UINT16_MAX, 0);
+	int err;
 
 	begin_with_device(words);
-	must(kco_lss_set_bitrate(lss.via, bitrate));
-	check_all_agree(text("the bit rate %s", bitrate_text(bitrate)));
+	err = kco_lss_set_bitrate(lss.via, bitrate);
+	if ((!err || err == -EREMOTEIO) && is_refused_by_some())
+		die("at least one device refuses %s, while others may hold it ready; "
+		    "give all a rate that they take before you store or activate",
+		    bitrate_text(bitrate));
+	must(err);
 	if (option(OPT_STORE))
-		store("the bit rate is set, but neither stored nor active: ");
+		store_settings("the bit rate is set, but neither stored nor active: ");
 	if (option(OPT_ACTIVATE))
 		must(kco_lss_activate_bitrate(lss.via, delay_ms));
 	end();
 }
 
-static void store_command(const struct command *command, char **words)
+static void store(const struct command *command, char **words)
 {
 	begin_with_device(words);
-	store("");
+	store_settings("");
 	end();
 }
 
 static void fastscan(const struct command *command, char **words)
 {
-	json_object *array = new_array();
+	struct json_object *array = new_array();
 	struct identity found;
 
 	begin(words[0]);
@@ -335,9 +341,9 @@ static void fastscan(const struct command *command, char **words)
 	json_object_put(array);
 }
 
-#define DEVICE_TEXT                                                                            \
-	"DEVICE is VENDOR:PRODUCT:REVISION:SERIAL as fastscan prints it, a present node-ID,\n" \
-	"'unconfigured' for the one device without a node-ID, or 'all'."
+#define DEVICE_TEXT                                                                   \
+	"DEVICE is VENDOR:PRODUCT:REVISION:SERIAL as fastscan prints it, a present\n" \
+	"node-ID, 'unconfigured' for the one device without a node-ID, or 'all'."
 
 #define TIMEOUT_OPTION                                                      \
 	{                                                                   \
@@ -356,8 +362,8 @@ const struct command lss_commands[] = {
 		.min = 1,
 		.max = 1,
 		.summary = "Find the devices without a node-ID",
-		.text = "Prints VENDOR:PRODUCT:REVISION:SERIAL for each. Every unknown bit of that\n"
-			"takes one timeout.",
+		.text = "Prints VENDOR:PRODUCT:REVISION:SERIAL for each. Every unknown bit\n"
+			"of that takes one timeout.",
 		.options = OPTIONS({ OPT_VENDOR, "only devices with this vendor-ID" },
 				   { OPT_PRODUCT, "only devices with this product code" },
 				   { OPT_TIMEOUT, "wait for each reply (100)" }),
@@ -409,7 +415,7 @@ const struct command lss_commands[] = {
 		.text = DEVICE_TEXT,
 		.options = OPTIONS(TIMEOUT_OPTION),
 		.examples = "lss store can0 9",
-		.run = store_command,
+		.run = store,
 	},
 	{
 		.name = "lss",

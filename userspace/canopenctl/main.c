@@ -44,7 +44,7 @@ static const struct command *find_verb(const struct command *family, const char 
 
 static void print_version(void)
 {
-	json_object *object;
+	struct json_object *object;
 
 	if (!option(OPT_JSON)) {
 		puts("canopenctl " KCANOPEN_VERSION);

@@ -300,7 +300,8 @@ const struct command monitor_command[] = {
 		.options = OPTIONS({ OPT_ONLY,
 				     "state, reset, write, rpdo, tpdo, sync, time, error,\n"
 				     "emcy, heartbeat, guarding, bus, owner, lss" },
-				   STREAM_OPTIONS),
+				   { OPT_COUNT, COUNT_HELP }, { OPT_DURATION, DURATION_HELP },
+				   { OPT_HEX, "print integers in hexadecimal" }),
 		.examples = "monitor canopen0\n"
 			    "monitor canopen0 --only rpdo,tpdo --json\n"
 			    "monitor canopen0 --only state --count 1 --duration 5000",

@@ -9,7 +9,7 @@
 
 #include "output.h"
 
-#define ESCAPE '\033'
+#define ESCAPE 0x1b
 #define BOLD   "1"
 #define RED    "31"
 #define GREEN  "32"
@@ -114,10 +114,10 @@ static int cell_width(const char *cell)
 	return width;
 }
 
-void table_add(struct table *table, const char *const cells[TABLE_COLUMNS])
+void table_add(struct table *table, struct table_row row)
 {
 	table->rows = grow(table->rows, table->count, sizeof(*table->rows));
-	memcpy(table->rows[table->count++], cells, sizeof(*table->rows));
+	table->rows[table->count++] = row;
 }
 
 static void print_row(const char *const *cells, const int *widths, int indent, bool is_header)
@@ -141,15 +141,15 @@ void table_print(struct table *table)
 	int widths[TABLE_COLUMNS] = {};
 
 	for (size_t row = 0; row < table->count; row++) {
-		for (int i = 0; i < TABLE_COLUMNS && table->rows[row][i]; i++) {
-			int width = cell_width(table->rows[row][i]);
+		for (int i = 0; i < TABLE_COLUMNS && table->rows[row].cells[i]; i++) {
+			int width = cell_width(table->rows[row].cells[i]);
 
 			if (width > widths[i] && width <= COLUMN_MAX)
 				widths[i] = width;
 		}
 	}
 	for (size_t row = 0; row < table->count; row++)
-		print_row(table->rows[row], widths, table->indent, table->has_header && !row);
+		print_row(table->rows[row].cells, widths, table->indent, table->has_header && !row);
 	free(table->rows);
 	table->rows = NULL;
 	table->count = 0;

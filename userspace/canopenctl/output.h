@@ -31,17 +31,21 @@ const char *state_text(unsigned int state);
 
 #define TABLE_COLUMNS 10
 
+struct table_row {
+	const char *cells[TABLE_COLUMNS];
+};
+
 /* Rows of printable cells, which must last until table_print(). It begins zeroed. */
 struct table {
-	const char *(*rows)[TABLE_COLUMNS];
+	struct table_row *rows;
 	size_t count;
 	bool has_header;
 	int indent;
 };
 
-#define table_row(table, ...) table_add((table), (const char *[TABLE_COLUMNS]){ __VA_ARGS__ })
+#define table_row(table, ...) table_add((table), (struct table_row){ { __VA_ARGS__ } })
 
-void table_add(struct table *table, const char *const cells[TABLE_COLUMNS]);
+void table_add(struct table *table, struct table_row row);
 /* Print it in columns, and empty it. */
 void table_print(struct table *table);
 

@@ -143,7 +143,7 @@ size_t pdo_decode(struct device *device, const struct pdo *pdo, const uint8_t *d
 		if (!field->bits || pdo_field_is_dummy(field))
 			continue;
 		*value = device_entry(device, field->index, field->sub);
-		value_set_bits(value, frame >> offset & UINT64_MAX >> (PDO_BITS - field->bits),
+		value_set_bits(value, (frame >> offset) & (UINT64_MAX >> (PDO_BITS - field->bits)),
 			       field_size(value, field->bits));
 		count++;
 	}

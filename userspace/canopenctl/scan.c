@@ -111,18 +111,19 @@ static void print_findings(bool has_unconfigured, const char *via)
 	}
 	table_print(&table);
 	if (has_unconfigured)
-		printf("At least one device has no node-ID; 'canopenctl lss fastscan %s' finds it.\n",
+		printf("At least one device has no node-ID; "
+		       "'canopenctl lss fastscan %s' finds it.\n",
 		       printable(via));
 }
 
 static void emit_findings(bool has_unconfigured)
 {
-	json_object *result = new_object();
-	json_object *devices = put(result, "devices", new_array());
+	struct json_object *result = new_object();
+	struct json_object *devices = put(result, "devices", new_array());
 
 	for (unsigned int id = 1; id <= CANOPEN_MAX_BUS_NODES; id++) {
 		const struct finding *it = &scan.found[id];
-		json_object *object;
+		struct json_object *object;
 
 		if (!is_there(it))
 			continue;

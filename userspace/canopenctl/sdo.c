@@ -100,22 +100,18 @@ static void sdo_store(const struct command *command, char **words)
 	device_check(&device, "write", &value, err);
 }
 
-#define TRANSFER_OPTIONS                                                         \
-	{ OPT_TYPE, "bool, i8 to i64, u8 to u64, r32, r64, string, bytes,\n"     \
-		    "or a name of CiA 301, such as UNICODE_STRING" },            \
-		{ OPT_EDS, "the device's EDS, for names and types" },            \
-		{ OPT_BLOCK, "use block transfer, if the device has it" },       \
-		{ OPT_PROGRESS, "show progress, as --file does on a terminal" }, \
-	{                                                                        \
-		OPT_TIMEOUT, "wait for each reply (VIA's SDO timeout)"           \
-	}
+static const char type_help[] = "bool, i8 to i64, u8 to u64, r32, r64, string, bytes,\n"
+				"or a name of CiA 301, such as UNICODE_STRING";
+static const char eds_help[] = "the device's EDS, for names and types";
+static const char block_help[] = "use block transfer, if the device has it";
+static const char progress_help[] = "show progress, as --file does on a terminal";
+static const char timeout_help[] = "wait for each reply (VIA's SDO timeout)";
 
-#define TYPE_TEXT                                                                             \
-	"ENTRY is hexadecimal, as in 2500:1, or a name. Types are known for the entries of\n" \
-	"CiA 301 and for nodes on this machine; others need --type or --eds."
+#define TYPE_TEXT                                                                  \
+	"ENTRY is hexadecimal, as in 2500:1, or a name. Types are known for the\n" \
+	"entries of CiA 301 and of nodes on this machine; others need --type or --eds."
 
-#define SUB_TEXT \
-	"SUB is 1 for all parameters (the default), 2 for communication, 3 for application."
+#define SUB_TEXT "SUB is 1 for all (the default), 2 for communication, 3 for application."
 
 const struct command sdo_commands[] = {
 	{
@@ -129,7 +125,9 @@ const struct command sdo_commands[] = {
 		"\nA value of unknown type is printed in hexadecimal, or as text.",
 		.options = OPTIONS({ OPT_HEX, "print an integer in hexadecimal" },
 				   { OPT_FILE, "write the raw bytes there; - is standard output" },
-				   TRANSFER_OPTIONS),
+				   { OPT_TYPE, type_help }, { OPT_EDS, eds_help },
+				   { OPT_BLOCK, block_help }, { OPT_PROGRESS, progress_help },
+				   { OPT_TIMEOUT, timeout_help }),
 		.examples = "sdo read can0 9 1017\n"
 			    "sdo read can0 9 2500:1 --type r32\n"
 			    "sdo read can0 9 Flow --eds valve.eds\n"
@@ -145,7 +143,9 @@ const struct command sdo_commands[] = {
 		.summary = "Change an entry",
 		.text = TYPE_TEXT,
 		.options = OPTIONS({ OPT_FILE, "raw bytes in place of VALUE; - is standard input" },
-				   TRANSFER_OPTIONS),
+				   { OPT_TYPE, type_help }, { OPT_EDS, eds_help },
+				   { OPT_BLOCK, block_help }, { OPT_PROGRESS, progress_help },
+				   { OPT_TIMEOUT, timeout_help }),
 		.examples = "sdo write can0 9 1017 500\n"
 			    "sdo write can0 9 6411:1 -200 --type i16\n"
 			    "sdo write can0 9 1F50:1 --file firmware.bin --block",

@@ -95,10 +95,10 @@ void settings_add_rows(struct table *table, const struct kco_config *config)
 		  hex_bytes(kco_config_owner_loss_emcy(config), EMCY_SIZE));
 }
 
-void put_settings(json_object *object, const struct kco_config *config)
+void put_settings(struct json_object *object, const struct kco_config *config)
 {
-	json_object *options = put(object, "options", new_array());
-	json_object *bitrates = put(object, "bitrates", new_array());
+	struct json_object *options = put(object, "options", new_array());
+	struct json_object *bitrates = put(object, "bitrates", new_array());
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(option_names); i++)
 		if (kco_config_options(config) & 1U << i)

@@ -10,7 +10,7 @@
 
 struct kco_config *settings_from_options(void);
 void settings_add_rows(struct table *table, const struct kco_config *config);
-void put_settings(json_object *object, const struct kco_config *config);
+void put_settings(struct json_object *object, const struct kco_config *config);
 
 const char *bitrate_text(unsigned int bitrate);
 

@@ -19,7 +19,7 @@ static const char *id_text(unsigned int id)
 	return id == CANOPEN_ID_UNCONFIGURED ? "none" : text("%u", id);
 }
 
-static json_object *put_summary(json_object *object, const struct kco_info *info)
+static struct json_object *put_summary(struct json_object *object, const struct kco_info *info)
 {
 	const struct canopen_status *status = kco_info_status(info);
 
@@ -57,7 +57,7 @@ static void list(const struct command *command, char **words)
 	struct kco_info **nodes = must_have(kco_list());
 
 	if (option(OPT_JSON)) {
-		json_object *array = new_array();
+		struct json_object *array = new_array();
 
 		for (struct kco_info **info = nodes; *info; info++)
 			put(array, NULL, put_summary(new_object(), *info));
@@ -182,10 +182,10 @@ static void print_pdo(struct device *device, const struct pdo *pdo)
 	table_print(&table);
 }
 
-static void put_pdo(json_object *object, struct device *device, const struct pdo *pdo)
+static void put_pdo(struct json_object *object, struct device *device, const struct pdo *pdo)
 {
 	unsigned int offset = 0;
-	json_object *mapping;
+	struct json_object *mapping;
 
 	put_number(object, "number", pdo->number);
 	put_bool(object, "valid", pdo->valid);
@@ -198,7 +198,7 @@ static void put_pdo(json_object *object, struct device *device, const struct pdo
 	mapping = put(object, "mapping", new_array());
 	for (unsigned int i = 0; i < pdo->count; offset += pdo->fields[i++].bits) {
 		struct value value = device_entry(device, pdo->fields[i].index, pdo->fields[i].sub);
-		json_object *field = put(mapping, NULL, new_object());
+		struct json_object *field = put(mapping, NULL, new_object());
 
 		put_address(field, &value);
 		put_number(field, "offset", offset);
@@ -220,12 +220,12 @@ static void print_errors(const struct kco_info *info)
 	print_section("Active errors:", &table);
 }
 
-static void put_errors(json_object *array, const struct kco_info *info)
+static void put_errors(struct json_object *array, const struct kco_info *info)
 {
 	const struct kco_active_error *error;
 
 	for (unsigned int i = 0; (error = kco_info_error(info, i)); i++) {
-		json_object *object = put(array, NULL, new_object());
+		struct json_object *object = put(array, NULL, new_object());
 
 		put_number(object, "code", error->code);
 		put_text(object, "text", emcy_text(error->code));
@@ -255,12 +255,12 @@ static void print_consumers(const struct kco_info *info)
 	print_section("Heartbeat consumers:", &table);
 }
 
-static void put_consumers(json_object *array, const struct kco_info *info)
+static void put_consumers(struct json_object *array, const struct kco_info *info)
 {
 	const struct kco_consumer *consumer;
 
 	for (unsigned int i = 0; (consumer = kco_info_consumer(info, i)); i++) {
-		json_object *object = put(array, NULL, new_object());
+		struct json_object *object = put(array, NULL, new_object());
 
 		put_number(object, "sub", consumer->sub);
 		put_number(object, "id", consumer->node_id);
@@ -269,7 +269,7 @@ static void put_consumers(json_object *array, const struct kco_info *info)
 	}
 }
 
-static void put_counters(json_object *object, const struct kco_info *info)
+static void put_counters(struct json_object *object, const struct kco_info *info)
 {
 	for (unsigned int i = 0; kco_counter_name(i); i++) {
 		char *key = text("%s", kco_counter_name(i));
@@ -301,8 +301,8 @@ static void print_report(struct report *report)
 
 static void emit_report(struct report *report)
 {
-	json_object *object = put_summary(new_object(), report->info);
-	json_object *rpdos, *tpdos;
+	struct json_object *object = put_summary(new_object(), report->info);
+	struct json_object *rpdos, *tpdos;
 
 	put_text(object, "name", report->product_name);
 	put_number(object, "device_type", report->device_type);

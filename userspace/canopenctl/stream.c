@@ -65,7 +65,7 @@ void line_add_pdo(struct line *line, const struct pdo *pdo)
 
 void line_add_values(struct line *line, const struct value *values, size_t count)
 {
-	json_object *array = put(line->object, "values", new_array());
+	struct json_object *array = put(line->object, "values", new_array());
 
 	for (size_t i = 0; i < count; i++) {
 		line_say(line, "%s = %s%s", value_label(&values[i]),

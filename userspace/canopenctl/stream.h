@@ -8,15 +8,11 @@
 /* One event, built both ways: as words, and as members of its JSON object. */
 struct line {
 	const char *words;
-	json_object *object;
+	struct json_object *object;
 };
 
-#define STREAM_OPTIONS                                                               \
-	{ OPT_COUNT, "end after that many events" },                                 \
-		{ OPT_DURATION, "end after that time; with --count, as a failure" }, \
-	{                                                                            \
-		OPT_HEX, "print integers in hexadecimal"                             \
-	}
+#define COUNT_HELP    "end after that many events"
+#define DURATION_HELP "end after that time; with --count, as a failure"
 
 struct line line_begin(const char *event, uint64_t time_ns);
 void line_say(struct line *line, const char *format, ...) __printf(2, 3);

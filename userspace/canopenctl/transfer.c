@@ -34,26 +34,26 @@ static void print_progress(size_t moved, size_t total, bool is_last)
 		fprintf(stderr, "%zu bytes%c", moved, end);
 }
 
-/* Return: the bytes moved, or -errno. *@total becomes the announced length, or 0. */
-static ssize_t finish(struct kco_node *node, struct kco_transfer *transfer, size_t *total)
+/* Return: the bytes moved, or -errno. */
+static ssize_t finish(struct kco_node *node, struct kco_transfer *transfer)
 {
 	bool report = option(OPT_PROGRESS) || (option(OPT_FILE) && isatty(STDERR_FILENO));
-	size_t moved = 0;
+	size_t moved, total;
 
-	while (kco_transfer_result(transfer) == -EINPROGRESS) {
-		if (must(kco_node_wait(node, PROGRESS_MS)) || !report)
-			continue;
-		must(kco_transfer_progress(transfer, &moved, total));
-		print_progress(moved, *total, false);
+	for (;;) {
+		bool is_over = kco_transfer_result(transfer) != -EINPROGRESS;
+
+		must(kco_transfer_progress(transfer, &moved, &total));
+		if (report && moved)
+			print_progress(moved, total, is_over);
+		if (is_over)
+			return kco_transfer_result(transfer);
+		must(kco_node_wait(node, PROGRESS_MS));
 	}
-	must(kco_transfer_progress(transfer, &moved, total));
-	if (report && moved)
-		print_progress(moved, *total, true);
-	return kco_transfer_result(transfer);
 }
 
 static int read_up_to(const struct device *device, unsigned int flags, struct value *value,
-		      size_t room, size_t *total)
+		      size_t room)
 {
 	struct kco_transfer *transfer;
 	ssize_t size;
@@ -62,7 +62,7 @@ static int read_up_to(const struct device *device, unsigned int flags, struct va
 				      flags, NULL, NULL);
 	if (!transfer)
 		return -errno;
-	size = finish(device->node, transfer, total);
+	size = finish(device->node, transfer);
 	if (size >= 0) {
 		value->data = memcpy(keep(malloc(size + 1)), kco_transfer_data(transfer), size);
 		value->size = size;
@@ -73,30 +73,23 @@ static int read_up_to(const struct device *device, unsigned int flags, struct va
 
 int transfer_read(const struct device *device, unsigned int flags, struct value *value)
 {
-	size_t room = option(OPT_FILE) ? FILE_ROOM : VALUE_ROOM;
-	size_t total = 0;
-	int err = read_up_to(device, flags, value, room, &total);
+	int err = read_up_to(device, flags, value, option(OPT_FILE) ? FILE_ROOM : VALUE_ROOM);
 
-	if (!is_abort(err, CANOPEN_ABORT_MEMORY) && !is_abort(err, CANOPEN_ABORT_TOO_LONG))
-		return err;
-	if (total > CANOPEN_MAX_TRANSFER_MEMORY)
-		die("%s: %s has %zu bytes, and the limit of a transfer is %d MiB", device->name,
-		    value_label(value), total, CANOPEN_MAX_TRANSFER_MEMORY >> 20);
-	room = total > room ? total : CANOPEN_MAX_TRANSFER_MEMORY;
-	return read_up_to(device, flags, value, room, &total);
+	if (is_abort(err, CANOPEN_ABORT_MEMORY) || is_abort(err, CANOPEN_ABORT_TOO_LONG))
+		err = read_up_to(device, flags, value, CANOPEN_MAX_TRANSFER_MEMORY);
+	return err;
 }
 
 int transfer_write(const struct device *device, unsigned int flags, const struct value *value)
 {
 	struct kco_transfer *transfer;
-	size_t total;
 	ssize_t size;
 
 	transfer = kco_sdo_start_write(device->node, device->server, value->index, value->sub,
 				       value->data, value->size, flags, NULL, NULL);
 	if (!transfer)
 		return -errno;
-	size = finish(device->node, transfer, &total);
+	size = finish(device->node, transfer);
 	kco_transfer_free(transfer);
 	return size < 0 ? size : 0;
 }

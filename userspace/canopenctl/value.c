@@ -100,7 +100,7 @@ unsigned int value_base(const struct value *value)
 	return is_bit_field || option(OPT_HEX) ? KCO_FORMAT_HEX : 0;
 }
 
-void put_address(json_object *object, const struct value *value)
+void put_address(struct json_object *object, const struct value *value)
 {
 	put_text(object, "entry", value_address(value));
 	put_number(object, "index", value->index);
@@ -109,7 +109,7 @@ void put_address(json_object *object, const struct value *value)
 	put_text(object, "type", value->type ? kco_type_name(value->type) : NULL);
 }
 
-void put_typed(json_object *object, const char *key, const struct value *value)
+void put_typed(struct json_object *object, const char *key, const struct value *value)
 {
 	const char *string = value->data ? format(value, 0) : NULL;
 	enum kco_kind kind = string ? kco_type_kind(shown_type(value)) : KCO_KIND_NONE;
@@ -127,7 +127,7 @@ void put_typed(json_object *object, const char *key, const struct value *value)
 		put_text(object, key, string);
 }
 
-json_object *put_value(json_object *object, const struct value *value)
+struct json_object *put_value(struct json_object *object, const struct value *value)
 {
 	put_address(object, value);
 	put_typed(object, "value", value);

@@ -42,10 +42,10 @@ const char *value_text(const struct value *value, unsigned int flags);
 unsigned int value_base(const struct value *value);
 
 /* "entry", "index", "sub", "name" and "type". */
-void put_address(json_object *object, const struct value *value);
-void put_typed(json_object *object, const char *key, const struct value *value);
+void put_address(struct json_object *object, const struct value *value);
+void put_typed(struct json_object *object, const char *key, const struct value *value);
 /* put_address(), then "value" and "data". Return: @object. */
-json_object *put_value(json_object *object, const struct value *value);
+struct json_object *put_value(struct json_object *object, const struct value *value);
 
 /* Take the value from @word, or from the file of --file if that is NULL. */
 void value_input(struct value *value, const char *word);
