@@ -27,10 +27,10 @@ const char *kci_eds_name(struct eds_file *file, struct eds_key *key)
 		while (length > KCO_MAX_NAME - KCI_UTF8_MAX && (key->value[length] & 0xc0) == 0x80)
 			length--;
 		key->value[length] = '\0';
-		key->value = kci_eds_trim(key->value);
 		kci_eds_warn(file, key->line, "the name is cut to the limit of %d bytes",
 			     KCO_MAX_NAME);
 	}
+	key->value = kci_eds_label(key->value);
 	return key->value;
 }
 
@@ -42,7 +42,8 @@ static struct eds_key *inherit(struct eds_file *file, struct eds_fields *fields,
 
 	if (kci_eds_strip(key))
 		return key;
-	if (!parent || !eds_given(&parent->key[field]))
+	if (!parent || !eds_given(&parent->key[field]) ||
+	    strnlen(parent->key[field].value, KCI_NUMBER_SIZE) == KCI_NUMBER_SIZE)
 		return NULL;
 	*key = parent->key[field];
 	kci_eds_warn(file, fields->line, "no %s; the object's is taken", key->name);
@@ -91,6 +92,7 @@ static unsigned int read_type(struct eds_file *file, struct eds_fields *fields,
 			      const struct eds_fields *parent)
 {
 	struct eds_key *key = &fields->key[EDS_DATA_TYPE];
+	bool is_count = parent && !file->sub;
 	unsigned int type;
 
 	if (fields->code == KCO_OBJECT_DOMAIN) {
@@ -100,20 +102,34 @@ static unsigned int read_type(struct eds_file *file, struct eds_fields *fields,
 				     key->value);
 		return CANOPEN_TYPE_DOMAIN;
 	}
-	if (parent && !file->sub && !kci_eds_strip(key)) {
-		kci_eds_warn(file, fields->line, "no DataType; read as UNSIGNED8");
-		return CANOPEN_TYPE_U8;
-	}
-	key = inherit(file, fields, parent, EDS_DATA_TYPE);
+	/* Sub-index 0 is a count, so the members' type is not for it. */
+	key = inherit(file, fields, is_count ? NULL : parent, EDS_DATA_TYPE);
 	type = key ? parse_type(file, key) : 0;
 	if (type)
 		return type;
+
+	type = is_count ? CANOPEN_TYPE_U8 : CANOPEN_TYPE_OCTET_STRING;
 	if (key)
-		kci_eds_warn(file, key->line, "DataType \"%.40s\" is unknown; read as OCTET_STRING",
-			     key->value);
+		kci_eds_warn(file, key->line, "DataType \"%.40s\" is unknown; read as %s",
+			     key->value, kco_type_name(type));
 	else
-		kci_eds_warn(file, fields->line, "no DataType; read as OCTET_STRING");
-	return CANOPEN_TYPE_OCTET_STRING;
+		kci_eds_warn(file, fields->line, "no DataType; read as %s", kco_type_name(type));
+	return type;
+}
+
+/* "rw." and "r/w" mean rw. Returns -1 if @text has no one meaning. */
+static int loose_access(const char *text)
+{
+	for (int access = 0; access <= CANOPEN_ACCESS_CONST; access++) {
+		const char *rest = kci_after(text, kco_access_name(access));
+
+		if (rest && !rest[strspn(rest, ".,")])
+			return access;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(loose_accesses); i++)
+		if (kci_same(text, loose_accesses[i].text))
+			return loose_accesses[i].access;
+	return -1;
 }
 
 /* Returns -1 if there is none: a guess could let the bus write what it must not. */
@@ -121,6 +137,7 @@ static int read_access(struct eds_file *file, struct eds_fields *fields,
 		       const struct eds_fields *parent)
 {
 	const struct eds_key *key = inherit(file, fields, parent, EDS_ACCESS_TYPE);
+	int access;
 
 	if (!key && fields->code == KCO_OBJECT_DOMAIN)
 		return CANOPEN_ACCESS_RW;
@@ -129,21 +146,15 @@ static int read_access(struct eds_file *file, struct eds_fields *fields,
 			     "no AccessType; the entry is skipped");
 		return -1;
 	}
-	for (int access = 0; access <= CANOPEN_ACCESS_CONST; access++)
-		if (kci_same(key->value, kco_access_name(access)))
-			return access;
-	for (size_t i = 0; i < ARRAY_SIZE(loose_accesses); i++) {
-		if (!kci_same(key->value, loose_accesses[i].text))
-			continue;
-		kci_eds_warn(file, key->line, "AccessType %s is read as %s", key->value,
-			     kco_access_name(loose_accesses[i].access));
-		return loose_accesses[i].access;
-	}
-	kci_eds_warn(
-		file, key->line,
-		"AccessType \"%.40s\" is not ro, wo, rw, rwr, rww or const; the entry is skipped",
-		key->value);
-	return -1;
+	access = loose_access(key->value);
+	if (access < 0)
+		kci_eds_warn(file, key->line,
+			     "AccessType \"%.40s\" is not ro, wo, rw, rwr, rww or const; the entry is skipped",
+			     key->value);
+	else if (!kci_same(key->value, kco_access_name(access)))
+		kci_eds_warn(file, key->line, "AccessType \"%.40s\" is read as %s", key->value,
+			     kco_access_name(access));
+	return access;
 }
 
 static unsigned int read_flags(struct eds_file *file, struct eds_fields *fields)

@@ -80,6 +80,8 @@ static int read_key(struct eds_file *file, enum kci_info_section kind, struct ed
 		note_line(file, key);
 	if (holds_number(key->name))
 		kci_eds_strip(key);
+	else
+		key->value = kci_eds_label(key->value);
 
 	/* This refuses the two above, and keys that no tool would know. */
 	err = kco_dict_set_info(dict, kci_info_names[kind], key->name, key->value);

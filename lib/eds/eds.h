@@ -147,6 +147,7 @@ void kci_eds_warn_twice(struct eds_file *file, const struct eds_section *first,
 
 /* repair.c */
 char *kci_eds_unquote(char *text);
+char *kci_eds_label(char *text);
 bool kci_eds_strip(struct eds_key *key);
 int kci_eds_number(struct eds_file *file, const struct eds_key *key, unsigned int type, bool limit,
 		   uint64_t *bits);

@@ -51,23 +51,46 @@ static int add_entry(struct object *object, uint8_t sub, struct eds_fields *fiel
 	return ret;
 }
 
+/* Returns an enum kco_object_code, or 0. */
+static unsigned int read_code(struct eds_file *file, struct eds_key *key)
+{
+	static const struct {
+		const char *name;
+		uint8_t number;
+		uint8_t code;
+	} codes[] = {
+		{ "VAR", KCO_OBJECT_VAR, KCO_OBJECT_VAR },
+		{ "ARRAY", KCO_OBJECT_ARRAY, KCO_OBJECT_ARRAY },
+		{ "RECORD", KCO_OBJECT_RECORD, KCO_OBJECT_RECORD },
+		{ "DOMAIN", KCO_OBJECT_DOMAIN, KCO_OBJECT_DOMAIN },
+		{ "DEFTYPE", OBJECT_DEFTYPE, KCO_OBJECT_VAR },
+		{ "DEFSTRUCT", OBJECT_DEFSTRUCT, KCO_OBJECT_RECORD },
+	};
+	uint64_t number;
+
+	if (!kci_eds_strip(key))
+		return 0;
+	if (kci_eds_number(file, key, CANOPEN_TYPE_U8, true, &number))
+		number = 0;
+	for (size_t i = 0; i < ARRAY_SIZE(codes); i++) {
+		if (number == codes[i].number)
+			return codes[i].code;
+		if (!kci_same(key->value, codes[i].name))
+			continue;
+		kci_eds_warn(file, key->line, "ObjectType %s is read as %u", key->value,
+			     codes[i].number);
+		return codes[i].code;
+	}
+	kci_eds_warn(file, key->line, "ObjectType \"%.40s\" is not 2, 7, 8 or 9; ignored",
+		     key->value);
+	return 0;
+}
+
 static void read_fields(struct eds_file *file, struct eds_section *section,
 			struct eds_fields *fields)
 {
-	struct eds_key *key = &fields->key[EDS_OBJECT_TYPE];
-
 	kci_eds_read_fields(file, section, fields);
-	if (!kci_eds_count(file, key, CANOPEN_TYPE_U8, &fields->code))
-		return;
-	if (fields->code == OBJECT_DEFTYPE)
-		fields->code = KCO_OBJECT_VAR;
-	else if (fields->code == OBJECT_DEFSTRUCT)
-		fields->code = KCO_OBJECT_RECORD;
-	if (fields->code == KCO_OBJECT_DOMAIN ||
-	    (fields->code >= KCO_OBJECT_VAR && fields->code <= KCO_OBJECT_RECORD))
-		return;
-	kci_eds_warn(file, key->line, "ObjectType %.40s is not 2, 7, 8 or 9; ignored", key->value);
-	fields->code = 0;
+	fields->code = read_code(file, &fields->key[EDS_OBJECT_TYPE]);
 }
 
 static int add_subs(struct object *object)

@@ -28,6 +28,15 @@ char *kci_eds_unquote(char *text)
 	return text + 1;
 }
 
+/* A name, trimmed. Its quotes are its own unless they are a lone pair around it. */
+char *kci_eds_label(char *text)
+{
+	text = kci_eds_trim(text);
+	if (*text == '"' && strchr(text + 1, '"') == strrchr(text, '"'))
+		text = kci_eds_trim(kci_eds_unquote(text));
+	return text;
+}
+
 /* Cut a comment and quotes from a value that is not text. Returns whether any is left. */
 bool kci_eds_strip(struct eds_key *key)
 {

@@ -111,8 +111,7 @@ static void classify(struct eds_file *file, struct eds_section *section)
 	enum eds_kind kind = digits ? kind_of_tail(tail, &sub) : EDS_NAMED;
 
 	/* Types are defined in sections as short as [A0], but [CAD] is likelier a word. */
-	if (digits < INDEX_DIGITS && !strpbrk(name, "0123456789") && kind == EDS_OBJECT &&
-	    digits > 2)
+	if (digits == INDEX_DIGITS - 1 && !strpbrk(name, "0123456789"))
 		return;
 	if (kind != EDS_NAMED && index && index <= UINT16_MAX) {
 		section->kind = kind;

@@ -6,34 +6,29 @@
 
 #include "eds/eds.h"
 
-/* Make @text, in place, what reading it from a line gives. */
-static char *fit_to_line(char *text, bool quotes)
-{
-	char *start = text, *before;
-
-	for (char *at = text; *at; at++)
-		if ((uint8_t)*at < ' ' && *at != '\t')
-			*at = ' ';
-	do {
-		before = kci_eds_trim(start);
-		start = quotes ? kci_eds_unquote(before) : before;
-	} while (start != before);
-	return memmove(text, start, strlen(start) + 1);
-}
-
 char *kci_eds_plain_text(unsigned int type, const void *data, size_t size)
 {
 	char *text = kco_value_format(type, data, size, 0);
+	char *start = text, *trimmed;
 
-	return text ? fit_to_line(text, true) : NULL;
+	if (!text)
+		return NULL;
+	for (char *at = text; *at; at++)
+		if ((uint8_t)*at < ' ')
+			*at = ' ';
+	do {
+		trimmed = kci_eds_trim(start);
+		start = kci_eds_unquote(trimmed);
+	} while (start != trimmed);
+	return memmove(text, start, strlen(start) + 1);
 }
 
 static void write_name(FILE *out, const char *name)
 {
-	char line[KCO_MAX_NAME + 1];
-
-	snprintf(line, sizeof(line), "%s", name);
-	fprintf(out, "ParameterName=%s\n", fit_to_line(line, false));
+	fputs("ParameterName=", out);
+	for (; *name; name++)
+		fputc(*name == '\r' || *name == '\n' ? ' ' : *name, out);
+	fputc('\n', out);
 }
 
 /* Whether @text is read as these bytes. An empty value is read as none. */
