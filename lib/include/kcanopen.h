@@ -16,6 +16,7 @@
 #include <kcanopen/dict.h>
 #include <kcanopen/error.h>
 #include <kcanopen/event.h>
+#include <kcanopen/gateway.h>
 #include <kcanopen/info.h>
 #include <kcanopen/lss.h>
 #include <kcanopen/node.h>

@@ -11,6 +11,7 @@ static const struct kci_profile *const profiles[] = {
 	&kci_burkert_profile,
 	&kci_bs4591_profile,
 	&kci_bs4592_profile,
+	&kci_gateway_profile,
 };
 
 static const struct kci_profile *find(const char *name)

@@ -118,6 +118,7 @@ KCO_API int kco_gateway_get(struct kco_device *device, enum kco_gateway_field fi
  * @number: its new value
  *
  * A call runs in kco_device_process(), until the result is no longer KCO_ROUTE_RUNNING.
+ * Each call, from any front end, undoes kco_sdo_set_timeout() on the device's handle.
  *
  * Return: 0 or -errno: -EINVAL for a bad value, -EBUSY if another call runs or a cyclic
  * connection has the Control Word, -EIO if a command was not sent or the mode not stored.
