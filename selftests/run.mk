@@ -13,7 +13,7 @@
 ## make test-install   install in a clean guest, from packages and from a clone (needs root)
 ## make abi            record the library's ABI, which "make test" then holds it to
 ## make coverage       measure the line coverage of kernel/core
-## make fuzz [FUZZERS=NAMES] [FUZZ_TIME=SECONDS]
+## make fuzz [FUZZERS=NAMES] [FUZZ_TIME=SECONDS] [FUZZ_FLAGS=FLAGS]
 ## make bench          measure latency and cost
 ## make deps           install what "make" needs (Debian)
 
@@ -107,7 +107,7 @@ fuzz:
 fuzz-%: FORCE
 	@mkdir -p $(BUILD)/fuzz/$*/corpus
 	@echo "  FUZZ    $* for $(FUZZ_TIME) s"
-	@$(BUILD)/selftests/fuzz/$*_fuzz -max_total_time=$(FUZZ_TIME) -timeout=25 \
+	@$(BUILD)/selftests/fuzz/$*_fuzz -max_total_time=$(FUZZ_TIME) -timeout=25 $(FUZZ_FLAGS) \
 		-artifact_prefix=$(BUILD)/fuzz/$*/ $(addprefix -dict=,$(wildcard selftests/fuzz/$*.dict)) \
 		$(BUILD)/fuzz/$*/corpus $(wildcard selftests/fuzz/$*.seeds) >$(BUILD)/fuzz/$*/log 2>&1 || \
 		{ tail -n 60 $(BUILD)/fuzz/$*/log; exit 1; }

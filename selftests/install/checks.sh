@@ -1,0 +1,106 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# A system's life with the product, in order, in the guest that install_test.sh boots.
+# The product is under $PREFIX, and the command line $REMOVE removes it.
+
+# shellcheck source=../common/lib.sh
+source "$(dirname "$0")/../common/lib.sh"
+
+CANIF=vcan0
+config=/etc/kcanopen/kcanopend.conf
+
+# as USER COMMAND...
+as() {
+	setpriv --reuid "$1" --regid "$1" --init-groups --reset-env "${@:2}"
+}
+
+# sdo REQUEST REPLY, with node 30.
+sdo() {
+	cansend "$CANIF" "61E#$1"
+	expect_frame "59E#$2"
+}
+
+test_a_netlink_request_loads_the_module() {
+	[[ ! -d /sys/module/canopen ]]
+	canopenctl list
+	[[ -d /sys/module/canopen ]]
+	rmmod canopen
+}
+
+test_a_bs4591_opens_on_command() {
+	modprobe canopen
+	capture
+	spawn kcanopend "$CANIF" --id 30 --profile bs4591 --simulate
+	expect_frame 71E#00
+	sdo 4000100000000000 4300100091010700
+	cansend "$CANIF" 000#011E
+	cansend "$CANIF" 21E#01
+	expect_frame 19E#FE
+}
+
+test_only_members_of_the_group_may_use_a_node() {
+	local node
+
+	useradd --create-home --groups canopen member
+	useradd stranger
+	node=$(canopenctl add "$CANIF" --id 5 --eds "$PREFIX"/share/kcanopen/profiles/bs4592.eds)
+	defer canopenctl del "$node"
+	udevadm settle
+	assert_eq "$(stat -c '%U %G %a' "/dev/$node")" "root canopen 660"
+	as member canopenctl set "$node" 1017 250
+	assert_eq "$(as member canopenctl get "$node" 1017)" 250
+	assert_fails 'group canopen' as stranger canopenctl set "$node" 1017 0
+	assert_fails CAP_NET_ADMIN as member canopenctl del "$node"
+}
+
+test_a_member_can_follow_the_readme() {
+	local node
+
+	echo 'member ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/member
+	cd ~member || return
+	sed "s|/usr/local/|$PREFIX/|g" "$TOP/README.md" >README.md
+	as member "$TOP/selftests/common/readme" README.md
+	for node in /sys/class/canopen/*; do
+		[[ ! -e $node ]] || canopenctl del "${node##*/}"
+	done
+}
+
+test_the_service_runs_confined_and_keeps_what_is_stored() {
+	defer journalctl --no-pager --unit kcanopend
+	assert_eq "$(systemctl is-enabled kcanopend)" disabled
+	systemd-analyze security --threshold 25 kcanopend >"$tmp/exposure" || fail "$(<"$tmp/exposure")"
+	rmmod canopen
+	install -D -m 644 "$PREFIX/share/kcanopen/examples/kcanopend.conf" "$config"
+	CANIF=can1
+	ip link set can1 down
+	ip link set can1 up type can bitrate 125000
+	ip link set can0 down
+	ip link set can0 up type can bitrate 500000
+	capture
+	systemctl enable --now kcanopend
+	expect_frame 71E#00
+	assert_match "$(ip -details link show can0)" "bitrate 125000"
+	assert_match "$(<"/proc/$(systemctl show -P MainPID kcanopend)/status")" $'Uid:\t[1-9]'
+
+	sdo 2B171000E8030000 6017100000000000
+	sdo 2310100173617665 6010100100000000
+	systemctl restart kcanopend
+	sdo 4017100000000000 4B171000E8030000
+}
+
+test_removal_leaves_only_the_users_state() {
+	local left
+
+	userdel --remove member
+	rm -rf /tmp/* /var/lib/apt/lists /var/cache/apt
+	bash -ec "$REMOVE"
+	assert_eq "$(systemctl is-active kcanopend)" inactive
+	rmmod canopen
+	assert_fails 'not found' modprobe canopen
+	left=$(find /etc /usr /var -name 'linux-headers-*' -prune -o -iname '*canopen*' -prune -print)
+	assert_eq "$(sort <<<"$left" | xargs)" "/etc/kcanopen /var/lib/kcanopen /var/lib/private/kcanopen"
+	assert_eq "$(grep -l canopen /etc/group /etc/ld.so.cache /lib/modules/*/modules.{dep,alias})" ""
+}
+
+run_tests "$@"
