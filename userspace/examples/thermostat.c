@@ -3,7 +3,11 @@
 #include <err.h>
 #include <kcanopen.h>
 
-enum { TEMPERATURE = 0x2000, SET_POINT = 0x2001, HEATER = 0x2002 };
+enum {
+	TEMPERATURE = 0x2000,
+	SET_POINT = 0x2001,
+	HEATER = 0x2002
+};
 
 static void regulate(struct kco_node *node, void *data)
 {
