@@ -1,0 +1,190 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A node: the whole core, as the Linux side and the tests see it.
+ *
+ * Building one, with no lock held:
+ *
+ *	co_node_init(), co_dict_plan() for each entry, co_dict_create(), co_dict_add() for each
+ *	entry, co_node_build(). co_node_free() undoes any part of this.
+ *
+ * From then on, every call that is not given the time stands between co_enter() and co_flush().
+ */
+#ifndef _CO_NODE_H
+#define _CO_NODE_H
+
+#include "app.h"
+#include "client.h"
+#include "lss.h"
+#include "nmt.h"
+#include "pdo.h"
+#include "server.h"
+#include "sync.h"
+
+#define CO_NR_COUNTERS (CANOPEN_COUNTER_MEMORY + 1)
+
+/* The attributes of node-new that have these names. */
+struct co_config {
+	u32 options;
+	u32 sdo_timeout_ms;
+	u32 request_timeout_ms;
+	u16 bitrates;
+	u8 node_id;
+	u8 owner_loss;
+	u8 owner_loss_emcy[CAN_MAX_DLEN];
+};
+
+extern const struct co_config co_default_config;
+
+/**
+ * struct co_node - one CANopen device
+ * @bus: its interface
+ * @token: what co_bus_receive() is given as the sender of this node's echoes
+ * @state: enum canopen_state
+ * @id: the active node-ID
+ * @pending_id: the one that a communication reset adopts
+ * @stored_id: the one that a node reset adopts
+ * @started: is on the bus
+ * @addressed: CANOPEN_STATUS_ADDRESSED
+ * @muted: must not send; its slots wait in @parked
+ * @too_big: building failed for CANOPEN_MAX_MEMORY, not for lack of memory
+ * @event_mask: the event types that somebody wants
+ * @config: never changes
+ * @counters: by enum canopen_counter
+ * @dict: the dictionary
+ * @timers: the running ones
+ * @nr_timers: how many there are in all
+ * @armed: when the port calls co_node_tick()
+ * @member: in &co_bus.nodes while @started
+ * @parked: see @muted
+ * @allocations: what co_alloc() has given out
+ * @nmt: a service
+ * @heartbeat: a service
+ * @consumers: a service
+ * @nr_consumers: see @consumers
+ * @link: a service
+ * @emcy: a service
+ * @sync: a service
+ * @time: a service
+ * @pdos: a service
+ * @mpdo: a service
+ * @servers: a service; the first is the default channel
+ * @nr_servers: see @servers
+ * @client: a service
+ * @lss: a service
+ * @owner: a service
+ * @app: a service
+ */
+struct co_node {
+	struct co_bus *bus;
+	const void *token;
+	u8 state;
+	u8 id;
+	u8 pending_id;
+	u8 stored_id;
+	bool started;
+	bool addressed;
+	bool muted;
+	bool too_big;
+	u32 event_mask;
+	struct co_config config;
+	u64 counters[CO_NR_COUNTERS];
+	struct co_dict dict;
+	struct co_heap timers;
+	u32 nr_timers;
+	u64 armed;
+	struct list_head member;
+	struct list_head parked;
+	struct co_allocation *allocations;
+
+	struct co_nmt nmt;
+	struct co_heartbeat heartbeat;
+	struct co_consumer *consumers;
+	u32 nr_consumers;
+	struct co_link link;
+	struct co_emcy emcy;
+	struct co_sync sync;
+	struct co_time time;
+	struct co_pdos pdos;
+	struct co_mpdo mpdo;
+	struct co_server *servers;
+	u32 nr_servers;
+	struct co_client client;
+	struct co_lss lss;
+	struct co_owner owner;
+	struct co_app app;
+};
+
+void co_node_init(struct co_node *node, const struct co_config *config);
+int co_node_build(struct co_node *node);
+void co_node_start(struct co_node *node);
+void co_node_remove(struct co_node *node);
+void co_node_free(struct co_node *node);
+u32 co_node_status(const struct co_node *node);
+void co_node_set_state(struct co_node *node, u8 state);
+
+/* memory.c */
+int co_charge(struct co_node *node, size_t size);
+void co_uncharge(struct co_node *node, size_t size);
+void *co_alloc(struct co_node *node, size_t count, size_t size);
+void co_free_all(struct co_node *node);
+
+static inline u64 co_now(const struct co_node *node)
+{
+	return node->bus->now;
+}
+
+static inline void co_enter(struct co_node *node, u64 now)
+{
+	node->bus->now = now;
+}
+
+/* Sends the TPDOs that the last changes call for. Until then, none sees a part of them. */
+static inline void co_flush(struct co_node *node)
+{
+	if (!list_empty(&node->pdos.marked))
+		co_tpdo_flush(node);
+}
+
+/* SDO, SYNC, TIME and EMCY work in these states. */
+static inline bool co_state_talks(u8 state)
+{
+	return state == CANOPEN_STATE_OPERATIONAL || state == CANOPEN_STATE_PRE_OPERATIONAL;
+}
+
+static inline bool co_initialising(const struct co_node *node)
+{
+	return node->state == CANOPEN_STATE_INITIALISING;
+}
+
+/* The node has just sent its boot-up, having been in state @old. */
+static inline bool co_booted(const struct co_node *node, u8 old)
+{
+	return old == CANOPEN_STATE_INITIALISING && !co_initialising(node);
+}
+
+static inline bool co_option(const struct co_node *node, u32 option)
+{
+	return node->config.options & option;
+}
+
+static inline void co_count(struct co_node *node, enum canopen_counter counter)
+{
+	node->counters[counter]++;
+}
+
+static inline void co_count_max(struct co_node *node, enum canopen_counter counter, u64 value)
+{
+	if (value > node->counters[counter])
+		node->counters[counter] = value;
+}
+
+static inline bool co_wanted(const struct co_node *node, enum canopen_event_type type)
+{
+	return node->event_mask & BIT(type);
+}
+
+/* Tells the applications, if any cares. @data is NULL or has 8 bytes. */
+void co_notify(struct co_node *node, struct canopen_event *event, const u8 *data);
+void co_notify_status(struct co_node *node, enum canopen_event_type type);
+
+#endif /* _CO_NODE_H */

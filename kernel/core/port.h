@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What the core needs from its surroundings: the Linux side, or a test.
+ *
+ * The core is passive and has no lock of its own. All nodes of a bus run under one lock, which the
+ * caller holds; only building and freeing a node may sleep. No port function may call back into
+ * the core.
+ */
+#ifndef _CO_PORT_H
+#define _CO_PORT_H
+
+#include "platform.h"
+
+struct co_bus;
+struct co_node;
+struct co_transfer;
+
+/* Zeroed memory, and how much such a request really takes. */
+void *co_port_alloc(size_t size);
+size_t co_port_alloc_size(size_t size);
+void co_port_free(void *ptr);
+
+/* Returns 0 if the interface took the frame, which then comes back as an echo. */
+int co_port_send(struct co_node *node, const struct can_frame *cf);
+/* A service of @node has dealt with a frame. */
+void co_port_handled(struct co_node *node, const struct can_frame *cf);
+
+/* Call co_node_tick() or co_bus_tick() at @due, in place of the time given before. */
+void co_port_node_timer(struct co_node *node, u64 due);
+void co_port_bus_timer(struct co_bus *bus, u64 due);
+
+/* An event of a type in &co_node.event_mask. */
+void co_port_event(struct co_node *node, const struct canopen_event *event);
+/* co_owner_peek() has something for the owner. */
+void co_port_request(struct co_node *node);
+/* The core has let go of @transfer. */
+void co_port_transfer_done(struct co_transfer *transfer);
+
+#endif /* _CO_PORT_H */
