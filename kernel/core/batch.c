@@ -64,8 +64,8 @@ static u32 co_item_get_number(const struct co_node *node, struct co_item *item)
 	const struct co_entry *e = item->entry;
 	u32 room = item->v.size;
 
-	item->number =
-		co_item_is(item, CANOPEN_VALUE_STORED) ? co_value_initial(node, e) : e->value;
+	item->number = co_item_is(item, CANOPEN_VALUE_STORED) ? co_value_initial(node, e) :
+								e->value;
 	if (co_item_is(item, CANOPEN_VALUE_NODE_ID) && !co_value_strip_id(node, e, &item->number))
 		item->v.flags &= ~CANOPEN_VALUE_NODE_ID;
 	item->v.size = co_size(e);

@@ -78,10 +78,11 @@ const char *co_dict_plan(struct co_plan *plan, const struct co_desc *desc)
 		return why;
 	if (plan->count && desc->key <= plan->last_key)
 		return "entry is repeated or out of order";
+	plan->pool = co_notes_end(plan->pool, desc);
+	plan->too_big = plan->count == CANOPEN_MAX_ENTRIES || plan->pool > CANOPEN_MAX_MEMORY;
 	if (plan->count == CANOPEN_MAX_ENTRIES)
 		return "a dictionary has at most 65536 entries";
-	plan->pool = co_notes_end(plan->pool, desc);
-	if (plan->pool > CANOPEN_MAX_MEMORY)
+	if (plan->too_big)
 		return "a node has at most 16 MiB of kernel memory";
 	plan->last_key = desc->key;
 	plan->count++;

@@ -130,8 +130,11 @@ static void co_bus_deliver(struct co_bus *bus, const struct can_frame *cf, const
 {
 	canid_t id = co_frame_id(cf);
 
-	if (co_id_valid(id - CO_ID_HEARTBEAT) && cf->len == 1)
+	if (co_id_valid(id - CO_ID_HEARTBEAT) && cf->len == 1) {
 		co_peer_heard(bus, &bus->peers[id - CO_ID_HEARTBEAT], cf->data[0]);
+		if (cf->data[0] == CANOPEN_STATE_INITIALISING)
+			co_consumer_boot_up(bus, id - CO_ID_HEARTBEAT, sender);
+	}
 
 	bus->cursor = co_bucket(bus, id)->first;
 	while (bus->cursor) {

@@ -52,6 +52,31 @@ static void co_consumer_receive(struct co_node *node, struct co_listener *l,
 		co_timer_after(node, &c->timer, co_ms(co_consumer_ms(c->entry->value)));
 }
 
+static bool co_consumer_watches(const struct co_node *node, u8 node_id)
+{
+	u32 i;
+
+	for (i = 0; i < node->nr_consumers; i++) {
+		u32 value = node->consumers[i].entry->value;
+
+		if (co_consumer_used(value) && co_consumer_id(value) == node_id)
+			return true;
+	}
+	return false;
+}
+
+/* Applications hear of every boot-up, also where no consumer will tell them. */
+void co_consumer_boot_up(struct co_bus *bus, u8 node_id, const void *sender)
+{
+	struct canopen_event event = { .type = CANOPEN_EVENT_HEARTBEAT, .node_id = node_id };
+	struct co_node *node;
+
+	list_for_each_entry(node, &bus->nodes, member)
+		if (co_wanted(node, CANOPEN_EVENT_HEARTBEAT) && node->token != sender &&
+		    !co_initialising(node) && !co_consumer_watches(node, node_id))
+			co_notify(node, &event, NULL);
+}
+
 static void co_consumer_restart(struct co_node *node, struct co_consumer *c)
 {
 	u32 value = c->entry->value;

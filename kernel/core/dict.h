@@ -175,6 +175,7 @@ struct co_plan {
 	u32 count;
 	u32 pool;
 	u32 last_key;
+	bool too_big;
 };
 
 /* build.c */
@@ -195,7 +196,7 @@ u32 co_param_count(const struct co_dict *dict, u16 first, u16 last, u8 sub);
 u32 co_param_run(const struct co_dict *dict, const struct co_entry *head);
 
 /* Every entry of the objects @first to @last. */
-#define co_for_each_entry(e, dict, first, last)        \
+#define co_for_each_entry(e, dict, first, last)          \
 	for ((e) = co_dict_from(dict, CO_KEY(first, 0)); \
 	     co_dict_within(dict, e, CO_KEY(last, 0xff)); (e)++)
 

@@ -27,8 +27,8 @@
 
 /* The frame, after its code */
 #define CO_EMCY_REGISTER_AT 2
-#define CO_EMCY_INFO_AT 3
-#define CO_EMCY_INFO 5
+#define CO_EMCY_INFO_AT	    3
+#define CO_EMCY_INFO	    5
 
 /**
  * struct co_error - one thing that can be wrong

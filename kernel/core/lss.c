@@ -30,7 +30,11 @@ enum {
 	CO_LSS_INQUIRE_ID = 0x5e,
 };
 
-enum { CO_LSS_DONE, CO_LSS_REFUSED, CO_LSS_FAILED };
+enum {
+	CO_LSS_DONE,
+	CO_LSS_REFUSED,
+	CO_LSS_FAILED
+};
 
 #define CO_LSS_WAITING	     BIT(0)
 #define CO_LSS_CONFIGURATION BIT(1)
@@ -122,7 +126,8 @@ static void co_lss_identify(struct co_node *node, const u8 *data)
 	};
 	u8 step = data[0] - CO_LSS_IDENTIFY_VENDOR;
 	u32 ours = co_lss_identity(node, steps[step].field), bound = get_unaligned_le32(data + 1);
-	bool outside = (steps[step].is_low && ours < bound) || (steps[step].is_high && ours > bound);
+	bool outside = (steps[step].is_low && ours < bound) ||
+		       (steps[step].is_high && ours > bound);
 
 	if (co_lss_sequence(&node->lss.identified, step, ARRAY_SIZE(steps), !outside))
 		co_lss_reply(node, CO_LSS_IDENTIFIED, 0);

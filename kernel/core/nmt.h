@@ -101,6 +101,7 @@ extern const struct co_hook co_consumer_hook;
 
 int co_consumer_create(struct co_node *node);
 void co_consumer_enter(struct co_node *node, u8 old);
+void co_consumer_boot_up(struct co_bus *bus, u8 node_id, const void *sender);
 
 static inline u8 co_consumer_id(u32 value)
 {

@@ -87,8 +87,8 @@ u32 co_stream_open(struct co_stream *s, u32 key, bool writing)
 	s->complete = false;
 	s->keep = false;
 	s->claimed = e->flags & (writing ? CO_F_CLAIM_WRITE : CO_F_CLAIM_READ);
-	s->piecewise =
-		co_capacity(e) > CANOPEN_CHUNK || (s->claimed && e->type == CANOPEN_TYPE_DOMAIN);
+	s->piecewise = co_capacity(e) > CANOPEN_CHUNK ||
+		       (s->claimed && e->type == CANOPEN_TYPE_DOMAIN);
 	if (s->claimed) {
 		s->version = node->owner.epoch;
 		s->request.seen = false;
@@ -193,7 +193,8 @@ u32 co_stream_append(struct co_stream *s, const u8 *data, u32 len)
 {
 	u64 end = co_stream_length(s) + len;
 
-	if ((s->sized && end > s->total) || (!co_stream_endless(s) && end > co_capacity(s->entry)) ||
+	if ((s->sized && end > s->total) ||
+	    (!co_stream_endless(s) && end > co_capacity(s->entry)) ||
 	    s->fill + len > sizeof(s->buf))
 		return CANOPEN_ABORT_TOO_LONG;
 	memcpy(s->buf + s->fill, data, len);

@@ -15,18 +15,12 @@ static const struct co_hook co_fixed_hook = { .check = co_fixed_check };
 static const struct co_hook co_no_hook;
 
 static const struct co_hook *const co_hooks[] = {
-	[CO_HOOK_NONE] = &co_no_hook,
-	[CO_HOOK_FIXED] = &co_fixed_hook,
-	[CO_HOOK_NMT] = &co_nmt_hook,
-	[CO_HOOK_HEARTBEAT] = &co_heartbeat_hook,
-	[CO_HOOK_CONSUMER] = &co_consumer_hook,
-	[CO_HOOK_EMCY] = &co_emcy_hook,
-	[CO_HOOK_SYNC] = &co_sync_hook,
-	[CO_HOOK_TIME] = &co_time_hook,
-	[CO_HOOK_SDO_SERVER] = &co_server_hook,
-	[CO_HOOK_SDO_CLIENT] = &co_client_hook,
-	[CO_HOOK_PDO] = &co_pdo_hook,
-	[CO_HOOK_SCANNER] = &co_scanner_hook,
+	[CO_HOOK_NONE] = &co_no_hook,		[CO_HOOK_FIXED] = &co_fixed_hook,
+	[CO_HOOK_NMT] = &co_nmt_hook,		[CO_HOOK_HEARTBEAT] = &co_heartbeat_hook,
+	[CO_HOOK_CONSUMER] = &co_consumer_hook, [CO_HOOK_EMCY] = &co_emcy_hook,
+	[CO_HOOK_SYNC] = &co_sync_hook,		[CO_HOOK_TIME] = &co_time_hook,
+	[CO_HOOK_SDO_SERVER] = &co_server_hook, [CO_HOOK_SDO_CLIENT] = &co_client_hook,
+	[CO_HOOK_PDO] = &co_pdo_hook,		[CO_HOOK_SCANNER] = &co_scanner_hook,
 	[CO_HOOK_STORE] = &co_store_hook,
 };
 

@@ -3,6 +3,7 @@
  * How long the manual's read example takes, from its first request to the value.
  * test-needs: icount
  */
+#include <sys/socket.h>
 #include <limits.h>
 #include <signal.h>
 #include <spawn.h>

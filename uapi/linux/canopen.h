@@ -13,119 +13,119 @@
 #include <linux/ioctl.h>
 #include <linux/types.h>
 
-#define CANOPEN_MAX_NODES		1024
-#define CANOPEN_MAX_BUS_NODES		127
-#define CANOPEN_MAX_ENTRIES		65536
-#define CANOPEN_MAX_MEMORY		(16 << 20)	/* bytes a dictionary */
-#define CANOPEN_MAX_PDOS		512		/* each way */
-#define CANOPEN_MAX_BATCH		1024		/* values a call */
-#define CANOPEN_MAX_ERRORS		32		/* raised by applications */
-#define CANOPEN_MAX_SUBSCRIBERS		64
-#define CANOPEN_MAX_QUEUE		16384		/* events a subscriber */
-#define CANOPEN_MAX_TRANSFERS		128		/* SDO client, a node */
-#define CANOPEN_MAX_TRANSFER_MEMORY	(16 << 20)	/* all of them together */
-#define CANOPEN_CHUNK			1024		/* data bytes a request */
+#define CANOPEN_MAX_NODES	    1024
+#define CANOPEN_MAX_BUS_NODES	    127
+#define CANOPEN_MAX_ENTRIES	    65536
+#define CANOPEN_MAX_MEMORY	    (16 << 20) /* bytes a dictionary */
+#define CANOPEN_MAX_PDOS	    512	       /* each way */
+#define CANOPEN_MAX_BATCH	    1024       /* values a call */
+#define CANOPEN_MAX_ERRORS	    32	       /* raised by applications */
+#define CANOPEN_MAX_SUBSCRIBERS	    64
+#define CANOPEN_MAX_QUEUE	    16384      /* events a subscriber */
+#define CANOPEN_MAX_TRANSFERS	    128	       /* SDO client, a node */
+#define CANOPEN_MAX_TRANSFER_MEMORY (16 << 20) /* all of them together */
+#define CANOPEN_CHUNK		    1024       /* data bytes a request */
 
-#define CANOPEN_ID_UNCONFIGURED		255
+#define CANOPEN_ID_UNCONFIGURED 255
 
 /* Data types, numbered as in CiA 301. */
 enum canopen_type {
-	CANOPEN_TYPE_BOOLEAN		= 0x01,
-	CANOPEN_TYPE_I8			= 0x02,
-	CANOPEN_TYPE_I16		= 0x03,
-	CANOPEN_TYPE_I32		= 0x04,
-	CANOPEN_TYPE_U8			= 0x05,
-	CANOPEN_TYPE_U16		= 0x06,
-	CANOPEN_TYPE_U32		= 0x07,
-	CANOPEN_TYPE_REAL32		= 0x08,
-	CANOPEN_TYPE_VISIBLE_STRING	= 0x09,
-	CANOPEN_TYPE_OCTET_STRING	= 0x0a,
-	CANOPEN_TYPE_UNICODE_STRING	= 0x0b,
-	CANOPEN_TYPE_TIME_OF_DAY	= 0x0c,
-	CANOPEN_TYPE_TIME_DIFFERENCE	= 0x0d,
-	CANOPEN_TYPE_DOMAIN		= 0x0f,
-	CANOPEN_TYPE_I24		= 0x10,
-	CANOPEN_TYPE_REAL64		= 0x11,
-	CANOPEN_TYPE_I40		= 0x12,
-	CANOPEN_TYPE_I48		= 0x13,
-	CANOPEN_TYPE_I56		= 0x14,
-	CANOPEN_TYPE_I64		= 0x15,
-	CANOPEN_TYPE_U24		= 0x16,
-	CANOPEN_TYPE_U40		= 0x18,
-	CANOPEN_TYPE_U48		= 0x19,
-	CANOPEN_TYPE_U56		= 0x1a,
-	CANOPEN_TYPE_U64		= 0x1b,
+	CANOPEN_TYPE_BOOLEAN = 0x01,
+	CANOPEN_TYPE_I8 = 0x02,
+	CANOPEN_TYPE_I16 = 0x03,
+	CANOPEN_TYPE_I32 = 0x04,
+	CANOPEN_TYPE_U8 = 0x05,
+	CANOPEN_TYPE_U16 = 0x06,
+	CANOPEN_TYPE_U32 = 0x07,
+	CANOPEN_TYPE_REAL32 = 0x08,
+	CANOPEN_TYPE_VISIBLE_STRING = 0x09,
+	CANOPEN_TYPE_OCTET_STRING = 0x0a,
+	CANOPEN_TYPE_UNICODE_STRING = 0x0b,
+	CANOPEN_TYPE_TIME_OF_DAY = 0x0c,
+	CANOPEN_TYPE_TIME_DIFFERENCE = 0x0d,
+	CANOPEN_TYPE_DOMAIN = 0x0f,
+	CANOPEN_TYPE_I24 = 0x10,
+	CANOPEN_TYPE_REAL64 = 0x11,
+	CANOPEN_TYPE_I40 = 0x12,
+	CANOPEN_TYPE_I48 = 0x13,
+	CANOPEN_TYPE_I56 = 0x14,
+	CANOPEN_TYPE_I64 = 0x15,
+	CANOPEN_TYPE_U24 = 0x16,
+	CANOPEN_TYPE_U40 = 0x18,
+	CANOPEN_TYPE_U48 = 0x19,
+	CANOPEN_TYPE_U56 = 0x1a,
+	CANOPEN_TYPE_U64 = 0x1b,
 };
 
 /* NMT states, numbered as in a heartbeat. */
 enum canopen_state {
-	CANOPEN_STATE_INITIALISING	= 0x00,
-	CANOPEN_STATE_STOPPED		= 0x04,
-	CANOPEN_STATE_OPERATIONAL	= 0x05,
-	CANOPEN_STATE_PRE_OPERATIONAL	= 0x7f,
+	CANOPEN_STATE_INITIALISING = 0x00,
+	CANOPEN_STATE_STOPPED = 0x04,
+	CANOPEN_STATE_OPERATIONAL = 0x05,
+	CANOPEN_STATE_PRE_OPERATIONAL = 0x7f,
 };
 
 enum canopen_nmt_command {
-	CANOPEN_NMT_START		= 0x01,
-	CANOPEN_NMT_STOP		= 0x02,
-	CANOPEN_NMT_PRE_OPERATIONAL	= 0x80,
-	CANOPEN_NMT_RESET_NODE		= 0x81,
-	CANOPEN_NMT_RESET_COMMUNICATION	= 0x82,
+	CANOPEN_NMT_START = 0x01,
+	CANOPEN_NMT_STOP = 0x02,
+	CANOPEN_NMT_PRE_OPERATIONAL = 0x80,
+	CANOPEN_NMT_RESET_NODE = 0x81,
+	CANOPEN_NMT_RESET_COMMUNICATION = 0x82,
 };
 
 /* SDO abort codes. They also tell an application why a value was refused. */
-#define CANOPEN_ABORT_TOGGLE		0x05030000
-#define CANOPEN_ABORT_TIMEOUT		0x05040000
-#define CANOPEN_ABORT_COMMAND		0x05040001
-#define CANOPEN_ABORT_BLOCK_SIZE	0x05040002
-#define CANOPEN_ABORT_SEQUENCE		0x05040003
-#define CANOPEN_ABORT_CRC		0x05040004
-#define CANOPEN_ABORT_MEMORY		0x05040005
-#define CANOPEN_ABORT_ACCESS		0x06010000
-#define CANOPEN_ABORT_WRITE_ONLY	0x06010001
-#define CANOPEN_ABORT_READ_ONLY		0x06010002
-#define CANOPEN_ABORT_NO_INDEX		0x06020000
-#define CANOPEN_ABORT_NOT_MAPPABLE	0x06040041
-#define CANOPEN_ABORT_MAPPING_LENGTH	0x06040042
-#define CANOPEN_ABORT_CLASH		0x06040043
-#define CANOPEN_ABORT_INTERNAL		0x06040047
-#define CANOPEN_ABORT_HARDWARE		0x06060000
-#define CANOPEN_ABORT_LENGTH		0x06070010
-#define CANOPEN_ABORT_TOO_LONG		0x06070012
-#define CANOPEN_ABORT_TOO_SHORT		0x06070013
-#define CANOPEN_ABORT_NO_SUB		0x06090011
-#define CANOPEN_ABORT_VALUE		0x06090030
-#define CANOPEN_ABORT_TOO_HIGH		0x06090031
-#define CANOPEN_ABORT_TOO_LOW		0x06090032
-#define CANOPEN_ABORT_RANGE		0x06090036
-#define CANOPEN_ABORT_NO_CONNECTION	0x060a0023
-#define CANOPEN_ABORT_GENERAL		0x08000000
-#define CANOPEN_ABORT_APPLICATION	0x08000020
-#define CANOPEN_ABORT_LOCAL_CONTROL	0x08000021
-#define CANOPEN_ABORT_STATE		0x08000022
-#define CANOPEN_ABORT_NO_DICTIONARY	0x08000023
-#define CANOPEN_ABORT_NO_DATA		0x08000024
+#define CANOPEN_ABORT_TOGGLE	     0x05030000
+#define CANOPEN_ABORT_TIMEOUT	     0x05040000
+#define CANOPEN_ABORT_COMMAND	     0x05040001
+#define CANOPEN_ABORT_BLOCK_SIZE     0x05040002
+#define CANOPEN_ABORT_SEQUENCE	     0x05040003
+#define CANOPEN_ABORT_CRC	     0x05040004
+#define CANOPEN_ABORT_MEMORY	     0x05040005
+#define CANOPEN_ABORT_ACCESS	     0x06010000
+#define CANOPEN_ABORT_WRITE_ONLY     0x06010001
+#define CANOPEN_ABORT_READ_ONLY	     0x06010002
+#define CANOPEN_ABORT_NO_INDEX	     0x06020000
+#define CANOPEN_ABORT_NOT_MAPPABLE   0x06040041
+#define CANOPEN_ABORT_MAPPING_LENGTH 0x06040042
+#define CANOPEN_ABORT_CLASH	     0x06040043
+#define CANOPEN_ABORT_INTERNAL	     0x06040047
+#define CANOPEN_ABORT_HARDWARE	     0x06060000
+#define CANOPEN_ABORT_LENGTH	     0x06070010
+#define CANOPEN_ABORT_TOO_LONG	     0x06070012
+#define CANOPEN_ABORT_TOO_SHORT	     0x06070013
+#define CANOPEN_ABORT_NO_SUB	     0x06090011
+#define CANOPEN_ABORT_VALUE	     0x06090030
+#define CANOPEN_ABORT_TOO_HIGH	     0x06090031
+#define CANOPEN_ABORT_TOO_LOW	     0x06090032
+#define CANOPEN_ABORT_RANGE	     0x06090036
+#define CANOPEN_ABORT_NO_CONNECTION  0x060a0023
+#define CANOPEN_ABORT_GENERAL	     0x08000000
+#define CANOPEN_ABORT_APPLICATION    0x08000020
+#define CANOPEN_ABORT_LOCAL_CONTROL  0x08000021
+#define CANOPEN_ABORT_STATE	     0x08000022
+#define CANOPEN_ABORT_NO_DICTIONARY  0x08000023
+#define CANOPEN_ABORT_NO_DATA	     0x08000024
 
 /* Bits of the error register, 0x1001. */
-#define CANOPEN_REGISTER_GENERIC	0x01
-#define CANOPEN_REGISTER_CURRENT	0x02
-#define CANOPEN_REGISTER_VOLTAGE	0x04
-#define CANOPEN_REGISTER_TEMPERATURE	0x08
-#define CANOPEN_REGISTER_COMMUNICATION	0x10
-#define CANOPEN_REGISTER_PROFILE	0x20
-#define CANOPEN_REGISTER_VENDOR		0x80
+#define CANOPEN_REGISTER_GENERIC       0x01
+#define CANOPEN_REGISTER_CURRENT       0x02
+#define CANOPEN_REGISTER_VOLTAGE       0x04
+#define CANOPEN_REGISTER_TEMPERATURE   0x08
+#define CANOPEN_REGISTER_COMMUNICATION 0x10
+#define CANOPEN_REGISTER_PROFILE       0x20
+#define CANOPEN_REGISTER_VENDOR	       0x80
 
 /* Status */
 
-#define CANOPEN_STATUS_STARTED		(1U << 0) /* node-start was given */
-#define CANOPEN_STATUS_OWNED		(1U << 1)
-#define CANOPEN_STATUS_OWNER_LOST	(1U << 2)
-#define CANOPEN_STATUS_LINK_UP		(1U << 3)
-#define CANOPEN_STATUS_ERROR_PASSIVE	(1U << 4)
-#define CANOPEN_STATUS_BUS_OFF		(1U << 5)
-#define CANOPEN_STATUS_LSS_CONFIGURING	(1U << 6)
+#define CANOPEN_STATUS_STARTED	       (1U << 0) /* node-start was given */
+#define CANOPEN_STATUS_OWNED	       (1U << 1)
+#define CANOPEN_STATUS_OWNER_LOST      (1U << 2)
+#define CANOPEN_STATUS_LINK_UP	       (1U << 3)
+#define CANOPEN_STATUS_ERROR_PASSIVE   (1U << 4)
+#define CANOPEN_STATUS_BUS_OFF	       (1U << 5)
+#define CANOPEN_STATUS_LSS_CONFIGURING (1U << 6)
 /* NMT, SDO, guarding, an RPDO or a watched heartbeat has reached the node. */
-#define CANOPEN_STATUS_ADDRESSED	(1U << 7)
+#define CANOPEN_STATUS_ADDRESSED (1U << 7)
 
 /**
  * struct canopen_status - CANOPEN_IOC_STATUS
@@ -152,33 +152,33 @@ struct canopen_status {
 /* Values */
 
 /* @data points to bytes in bus order. Strings and domains need this. */
-#define CANOPEN_VALUE_BYTES	(1U << 0)
+#define CANOPEN_VALUE_BYTES (1U << 0)
 /* Set: an event for the TPDOs that map the entry, even if nothing changed. */
-#define CANOPEN_VALUE_EVENT	(1U << 1)
+#define CANOPEN_VALUE_EVENT (1U << 1)
 /* Set: no event for them, even if the value changed. */
-#define CANOPEN_VALUE_QUIET	(1U << 2)
+#define CANOPEN_VALUE_QUIET (1U << 2)
 /*
  * The value that a reset loads, in place of the live one. Get gives the default
  * if none is stored. Set (owner) checks the length only.
  */
-#define CANOPEN_VALUE_STORED	(1U << 3)
+#define CANOPEN_VALUE_STORED (1U << 3)
 /* Set (owner): drop the stored value; @data and @size are ignored. */
-#define CANOPEN_VALUE_FORGET	(1U << 4)
+#define CANOPEN_VALUE_FORGET (1U << 4)
 /*
  * A number without the node-ID, fit for a file. Get: if the value follows the
  * node-ID, subtract it; else clear this flag. Set, with STORED: add the node-ID
  * at each reset.
  */
-#define CANOPEN_VALUE_NODE_ID	(1U << 5)
+#define CANOPEN_VALUE_NODE_ID (1U << 5)
 /* Set: reads abort with CANOPEN_ABORT_NO_DATA until the next value. */
-#define CANOPEN_VALUE_NO_DATA	(1U << 6)
+#define CANOPEN_VALUE_NO_DATA (1U << 6)
 
 /**
  * struct canopen_value - one element of a batch
  * @index: object
  * @sub: sub-index
- * @type: enum canopen_type. Get fills it in. Set refuses another type than the
- *	  entry's with CANOPEN_ABORT_LENGTH, unless this is 0.
+ * @type: enum canopen_type. Get fills it in if the entry exists. Set refuses
+ *	  another type than the entry's with CANOPEN_ABORT_LENGTH, unless this is 0.
  * @flags: CANOPEN_VALUE_*
  * @size: with CANOPEN_VALUE_BYTES, the bytes at @data. Get replaces it by the
  *	  value's length, also when it refuses with CANOPEN_ABORT_TOO_LONG.
@@ -198,7 +198,7 @@ struct canopen_value {
 /**
  * struct canopen_batch - CANOPEN_IOC_GET, CANOPEN_IOC_SET
  * @values: pointer to struct canopen_value[@count]
- * @count: 1 to CANOPEN_MAX_BATCH
+ * @count: 1 to CANOPEN_MAX_BATCH, with at most CANOPEN_MAX_MEMORY bytes (E2BIG)
  * @reserved: zero
  *
  * No PDO sees or makes half a batch. If an element is refused, the call fails
@@ -246,7 +246,8 @@ enum canopen_event_type {
 	CANOPEN_EVENT_EMCY,
 	/*
 	 * From 0x1016: @node_id was first heard, booted or changed state. @code:
-	 * the state, or CANOPEN_PEER_LOST. @sub: the consumer.
+	 * the state, or CANOPEN_PEER_LOST. @sub: the consumer. The boot-up of a
+	 * node that no consumer watches comes too, with @sub 0.
 	 */
 	CANOPEN_EVENT_HEARTBEAT,
 	/* Life guarding expired, or resumed with CANOPEN_EVENT_CLEARED. */
@@ -294,11 +295,11 @@ enum canopen_event_type {
 	CANOPEN_EVENT_BITRATE_SWITCH_REQUEST,
 };
 
-#define CANOPEN_EVENT_LAST	(1U << 0)
-#define CANOPEN_EVENT_CLEARED	(1U << 1)
+#define CANOPEN_EVENT_LAST    (1U << 0)
+#define CANOPEN_EVENT_CLEARED (1U << 1)
 
-#define CANOPEN_PEER_LOST	0x100
-#define CANOPEN_BITRATE_NONE	0xff
+#define CANOPEN_PEER_LOST    0x100
+#define CANOPEN_BITRATE_NONE 0xff
 
 enum canopen_source {
 	CANOPEN_SOURCE_SDO = 1,
@@ -343,7 +344,8 @@ struct canopen_event {
 
 /**
  * struct canopen_subscribe - CANOPEN_IOC_SUBSCRIBE
- * @mask: bit n selects event type n; 0 ends the subscription
+ * @mask: bit n selects event type n, if this kernel knows it; 0 ends the
+ *	  subscription. &canopen_event.seq runs on from one to the next.
  * @depth: events that may wait, rounded up to a power of two; 0 means 256.
  *	   Changing the mask alone keeps the waiting events.
  * @reserved: zero
@@ -357,7 +359,7 @@ struct canopen_subscribe {
 /* The owner */
 
 #define CANOPEN_OWNER_STORE	(1U << 0) /* serves 0x1010 and 0x1011 */
-#define CANOPEN_OWNER_LSS_STORE	(1U << 1)
+#define CANOPEN_OWNER_LSS_STORE (1U << 1)
 #define CANOPEN_OWNER_BITRATE	(1U << 2)
 
 /**
@@ -376,8 +378,8 @@ struct canopen_attach {
 	__u32 reserved[2];
 };
 
-#define CANOPEN_CLAIM_READ	(1U << 0)
-#define CANOPEN_CLAIM_WRITE	(1U << 1)
+#define CANOPEN_CLAIM_READ  (1U << 0)
+#define CANOPEN_CLAIM_WRITE (1U << 1)
 
 /**
  * struct canopen_claim - CANOPEN_IOC_CLAIM (owner)
@@ -399,9 +401,9 @@ struct canopen_claim {
 	__u32 reserved;
 };
 
-#define CANOPEN_REPLY_MORE	(1U << 0) /* read: these are not the last bytes */
-#define CANOPEN_REPLY_TOTAL	(1U << 1) /* read at offset 0: @total is known */
-#define CANOPEN_REPLY_DISCARD	(1U << 2) /* write: accept, but keep the old value */
+#define CANOPEN_REPLY_MORE    (1U << 0) /* read: these are not the last bytes */
+#define CANOPEN_REPLY_TOTAL   (1U << 1) /* read at offset 0: @total is known */
+#define CANOPEN_REPLY_DISCARD (1U << 2) /* write: accept, but keep the old value */
 
 /**
  * struct canopen_reply - CANOPEN_IOC_REPLY, CANOPEN_IOC_REQUEST_DATA (owner)
@@ -437,12 +439,12 @@ struct canopen_address {
 
 /* Services */
 
-#define CANOPEN_EMCY_CLEAR	(1U << 0)
+#define CANOPEN_EMCY_CLEAR (1U << 0)
 /* With CLEAR: every error that applications raised. */
-#define CANOPEN_EMCY_ALL	(1U << 1)
+#define CANOPEN_EMCY_ALL (1U << 1)
 
 /* Causes from here on are the kernel's. */
-#define CANOPEN_CAUSE_KERNEL	0x10000
+#define CANOPEN_CAUSE_KERNEL 0x10000
 
 /**
  * struct canopen_emcy - CANOPEN_IOC_EMCY
@@ -465,7 +467,7 @@ struct canopen_emcy {
 	__u16 reserved;
 };
 
-#define CANOPEN_NMT_LOCAL	(1U << 0) /* for this node; @node_id is 0 */
+#define CANOPEN_NMT_LOCAL (1U << 0) /* for this node; @node_id is 0 */
 
 /**
  * struct canopen_nmt - CANOPEN_IOC_NMT
@@ -485,7 +487,7 @@ struct canopen_nmt {
 	__u32 reserved;
 };
 
-#define CANOPEN_TPDO_DAM	(1U << 0)
+#define CANOPEN_TPDO_DAM (1U << 0)
 
 /**
  * struct canopen_tpdo - CANOPEN_IOC_TPDO: an event for a TPDO
@@ -542,11 +544,11 @@ struct canopen_peer {
 	__u32 reserved2;
 };
 
-#define CANOPEN_SDO_WRITE	(1U << 0)
-#define CANOPEN_SDO_BLOCK	(1U << 1) /* falls back if the server lacks it */
-#define CANOPEN_SDO_CHANNEL	(1U << 2) /* @server is k of 0x1280 + k */
+#define CANOPEN_SDO_WRITE   (1U << 0)
+#define CANOPEN_SDO_BLOCK   (1U << 1) /* falls back if the server lacks it */
+#define CANOPEN_SDO_CHANNEL (1U << 2) /* @server is k of 0x1280 + k */
 /* This node itself, with the bus's rules and claims but without frames. */
-#define CANOPEN_SDO_LOCAL	(1U << 3)
+#define CANOPEN_SDO_LOCAL (1U << 3)
 
 /**
  * struct canopen_sdo - one transfer of the SDO client
@@ -566,8 +568,10 @@ struct canopen_peer {
  * CANOPEN_IOC_SDO_START returns at once: EBUSY if the node already has a transfer
  * with that server, ENOSPC past a limit, ENOENT for a channel that is missing or
  * not valid. CANOPEN_IOC_SDO_RESULT fails with EINPROGRESS, after filling in
- * @size and @total, until CANOPEN_EVENT_SDO_DONE is due; then it frees the
- * transfer. CANOPEN_IOC_SDO_CANCEL aborts and frees it, as close() does.
+ * @size and @total, until CANOPEN_EVENT_SDO_DONE is due. From then on it gives
+ * the outcome and, unless @data is 0, the value and frees the transfer: EMSGSIZE
+ * if there is too little room. CANOPEN_IOC_SDO_CANCEL frees a transfer, and aborts
+ * it if it is running, as close() does. Both give ENOENT for an unknown @id.
  */
 struct canopen_sdo {
 	__aligned_u64 data;
@@ -583,27 +587,27 @@ struct canopen_sdo {
 	__u32 reserved;
 };
 
-#define CANOPEN_IOC_MAGIC		0xCF
+#define CANOPEN_IOC_MAGIC 0xCF
 
-#define CANOPEN_IOC_STATUS		_IOR(CANOPEN_IOC_MAGIC, 0x80, struct canopen_status)
-#define CANOPEN_IOC_GET			_IOW(CANOPEN_IOC_MAGIC, 0x81, struct canopen_batch)
-#define CANOPEN_IOC_SET			_IOW(CANOPEN_IOC_MAGIC, 0x82, struct canopen_batch)
-#define CANOPEN_IOC_SUBSCRIBE		_IOW(CANOPEN_IOC_MAGIC, 0x83, struct canopen_subscribe)
-#define CANOPEN_IOC_PEER		_IOWR(CANOPEN_IOC_MAGIC, 0x84, struct canopen_peer)
-#define CANOPEN_IOC_ATTACH		_IOW(CANOPEN_IOC_MAGIC, 0x85, struct canopen_attach)
-#define CANOPEN_IOC_DETACH		_IO(CANOPEN_IOC_MAGIC, 0x86)
-#define CANOPEN_IOC_FEED		_IO(CANOPEN_IOC_MAGIC, 0x87)
-#define CANOPEN_IOC_CLAIM		_IOW(CANOPEN_IOC_MAGIC, 0x88, struct canopen_claim)
-#define CANOPEN_IOC_REQUEST_DATA	_IOW(CANOPEN_IOC_MAGIC, 0x89, struct canopen_reply)
-#define CANOPEN_IOC_REPLY		_IOW(CANOPEN_IOC_MAGIC, 0x8a, struct canopen_reply)
-#define CANOPEN_IOC_ADDRESS		_IOW(CANOPEN_IOC_MAGIC, 0x8b, struct canopen_address)
-#define CANOPEN_IOC_EMCY		_IOW(CANOPEN_IOC_MAGIC, 0x8c, struct canopen_emcy)
-#define CANOPEN_IOC_NMT			_IOW(CANOPEN_IOC_MAGIC, 0x8d, struct canopen_nmt)
-#define CANOPEN_IOC_TPDO		_IOW(CANOPEN_IOC_MAGIC, 0x8e, struct canopen_tpdo)
-#define CANOPEN_IOC_TIME		_IOW(CANOPEN_IOC_MAGIC, 0x8f, struct canopen_time)
-#define CANOPEN_IOC_LSS			_IOW(CANOPEN_IOC_MAGIC, 0x90, struct canopen_lss)
-#define CANOPEN_IOC_SDO_START		_IOWR(CANOPEN_IOC_MAGIC, 0x91, struct canopen_sdo)
-#define CANOPEN_IOC_SDO_RESULT		_IOWR(CANOPEN_IOC_MAGIC, 0x92, struct canopen_sdo)
-#define CANOPEN_IOC_SDO_CANCEL		_IOW(CANOPEN_IOC_MAGIC, 0x93, struct canopen_sdo)
+#define CANOPEN_IOC_STATUS	 _IOR(CANOPEN_IOC_MAGIC, 0x80, struct canopen_status)
+#define CANOPEN_IOC_GET		 _IOW(CANOPEN_IOC_MAGIC, 0x81, struct canopen_batch)
+#define CANOPEN_IOC_SET		 _IOW(CANOPEN_IOC_MAGIC, 0x82, struct canopen_batch)
+#define CANOPEN_IOC_SUBSCRIBE	 _IOW(CANOPEN_IOC_MAGIC, 0x83, struct canopen_subscribe)
+#define CANOPEN_IOC_PEER	 _IOWR(CANOPEN_IOC_MAGIC, 0x84, struct canopen_peer)
+#define CANOPEN_IOC_ATTACH	 _IOW(CANOPEN_IOC_MAGIC, 0x85, struct canopen_attach)
+#define CANOPEN_IOC_DETACH	 _IO(CANOPEN_IOC_MAGIC, 0x86)
+#define CANOPEN_IOC_FEED	 _IO(CANOPEN_IOC_MAGIC, 0x87)
+#define CANOPEN_IOC_CLAIM	 _IOW(CANOPEN_IOC_MAGIC, 0x88, struct canopen_claim)
+#define CANOPEN_IOC_REQUEST_DATA _IOW(CANOPEN_IOC_MAGIC, 0x89, struct canopen_reply)
+#define CANOPEN_IOC_REPLY	 _IOW(CANOPEN_IOC_MAGIC, 0x8a, struct canopen_reply)
+#define CANOPEN_IOC_ADDRESS	 _IOW(CANOPEN_IOC_MAGIC, 0x8b, struct canopen_address)
+#define CANOPEN_IOC_EMCY	 _IOW(CANOPEN_IOC_MAGIC, 0x8c, struct canopen_emcy)
+#define CANOPEN_IOC_NMT		 _IOW(CANOPEN_IOC_MAGIC, 0x8d, struct canopen_nmt)
+#define CANOPEN_IOC_TPDO	 _IOW(CANOPEN_IOC_MAGIC, 0x8e, struct canopen_tpdo)
+#define CANOPEN_IOC_TIME	 _IOW(CANOPEN_IOC_MAGIC, 0x8f, struct canopen_time)
+#define CANOPEN_IOC_LSS		 _IOW(CANOPEN_IOC_MAGIC, 0x90, struct canopen_lss)
+#define CANOPEN_IOC_SDO_START	 _IOWR(CANOPEN_IOC_MAGIC, 0x91, struct canopen_sdo)
+#define CANOPEN_IOC_SDO_RESULT	 _IOWR(CANOPEN_IOC_MAGIC, 0x92, struct canopen_sdo)
+#define CANOPEN_IOC_SDO_CANCEL	 _IOW(CANOPEN_IOC_MAGIC, 0x93, struct canopen_sdo)
 
 #endif /* _UAPI_LINUX_CANOPEN_H */

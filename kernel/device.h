@@ -1,0 +1,82 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A node, as Linux sees it: canopenN. */
+#ifndef _CANOPEN_DEVICE_H
+#define _CANOPEN_DEVICE_H
+
+#include "iface.h"
+
+struct canopen_file;
+struct netlink_ext_ack;
+
+/**
+ * struct canopen_dev - a node and what surrounds it
+ * @node: the core's part
+ * @iface: its lock guards @node and everything from @dead to @transfer_bytes
+ * @token: marks the node's frames
+ * @number: N of canopenN
+ * @dead: deleted, so only the dictionary's description may be used. Set under the RTNL as well.
+ * @files: all that are open
+ * @subscribers: those of them that want events
+ * @nr_subscribers: see @subscribers
+ * @owner: one of @files, or NULL
+ * @setter: the file whose batch is being set, or NULL
+ * @nr_transfers: of all @files
+ * @transfer_bytes: the sum of their sizes
+ * @alarm: for @node
+ * @info: userspace's text, or NULL; never changes
+ * @builder: netlink port of the socket that made the node
+ * @draft: in the list of nodes that are not started; RTNL
+ * @link: in &canopen_iface.devs until @dead; RTNL
+ * @ref: one for not being @dead, one for each file and netlink request
+ */
+struct canopen_dev {
+	struct co_node node;
+	struct canopen_iface *iface;
+	struct sock *token;
+	u32 number;
+	bool dead;
+	struct list_head files;
+	struct list_head subscribers;
+	u32 nr_subscribers;
+	struct canopen_file *owner;
+	const struct canopen_file *setter;
+	u32 nr_transfers;
+	u32 transfer_bytes;
+	struct canopen_alarm alarm;
+	char *info;
+	u32 builder;
+	struct list_head draft;
+	struct list_head link;
+	struct kref ref;
+};
+
+static inline struct canopen_dev *to_canopen_dev(struct co_node *node)
+{
+	return container_of(node, struct canopen_dev, node);
+}
+
+static inline void canopen_dev_lock(struct canopen_dev *dev) __acquires(&dev->iface->lock)
+{
+	spin_lock_bh(&dev->iface->lock);
+}
+
+static inline void canopen_dev_unlock(struct canopen_dev *dev) __releases(&dev->iface->lock)
+{
+	spin_unlock_bh(&dev->iface->lock);
+}
+
+struct canopen_dev *canopen_dev_alloc(const struct co_config *config);
+struct canopen_dev *canopen_dev_get(u32 number);
+struct canopen_dev *canopen_dev_get_next(const struct net *net, unsigned long *number);
+void canopen_dev_put(struct canopen_dev *dev);
+
+/* Under the RTNL */
+int canopen_dev_register(struct canopen_dev *dev, struct net_device *netdev, u32 builder,
+			 struct netlink_ext_ack *extack);
+int canopen_dev_start(struct canopen_dev *dev, struct netlink_ext_ack *extack);
+void canopen_dev_delete(struct canopen_dev *dev);
+
+int canopen_dev_init(void);
+void canopen_dev_exit(void);
+
+#endif /* _CANOPEN_DEVICE_H */
