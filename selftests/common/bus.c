@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A raw CAN socket that speaks in candump's notation. */
 
-#include <ctype.h>
 #include <errno.h>
-#include <fnmatch.h>
 #include <net/if.h>
 #include <netlink/netlink.h>
 #include <netlink/route/link.h>
@@ -21,9 +19,6 @@
 
 #define DEFAULT_PATIENCE 60
 #define RECEIVE_BUFFER	 (32 << 20)
-#define PATTERN_SIZE	 64
-#define SFF_DIGITS	 3
-#define EFF_DIGITS	 8
 #define NSEC_PER_MSEC	 1000000LL
 #define NSEC_PER_SEC	 1000000000LL
 
@@ -42,18 +37,6 @@ struct bus {
 
 	TAILQ_HEAD(, arrival) waiting;
 };
-
-static __attribute__((format(printf, 1, 2))) bool complain(const char *format, ...)
-{
-	va_list args;
-
-	va_start(args, format);
-	fputs("# ", stderr);
-	vfprintf(stderr, format, args);
-	fputc('\n', stderr);
-	va_end(args);
-	return false;
-}
 
 static int64_t now_ms(void)
 {
@@ -163,76 +146,12 @@ int64_t bus_timestamp(const struct bus *bus)
 	return bus->timestamp;
 }
 
-/* Copies @text in upper case, without dots and spaces. */
-static void normalise(char out[PATTERN_SIZE], const char *text)
-{
-	for (char *end = out + PATTERN_SIZE - 1; *text && out < end; text++)
-		if (*text != '.' && *text != ' ')
-			*out++ = toupper((unsigned char)*text);
-	*out = '\0';
-}
-
-/* Returns what follows the "#", or NULL. */
-static const char *parse_id(const char *text, canid_t *id)
-{
-	char *end;
-
-	*id = strtoul(text, &end, 16);
-	if (*end != '#' || (end - text != SFF_DIGITS && end - text != EFF_DIGITS))
-		return NULL;
-	if (end - text == EFF_DIGITS && !(*id & CAN_ERR_FLAG))
-		*id |= CAN_EFF_FLAG;
-	return end + 1;
-}
-
-bool bus_parse(const char *text, struct can_frame *frame)
-{
-	char plain[PATTERN_SIZE];
-	const char *data;
-
-	memset(frame, 0, sizeof(*frame));
-	normalise(plain, text);
-	data = parse_id(plain, &frame->can_id);
-	if (data && *data == 'R') {
-		frame->can_id |= CAN_RTR_FLAG;
-		if (*++data >= '0' && *data <= '0' + CAN_MAX_DLEN)
-			frame->len = *data++ - '0';
-	} else if (data) {
-		for (; isxdigit(data[0]) && isxdigit(data[1]) && frame->len < CAN_MAX_DLEN;
-		     data += 2)
-			frame->data[frame->len++] = strtoul((char[]){ data[0], data[1], 0 }, NULL,
-							    16);
-	}
-	return (data && !*data) || complain("'%s' is no frame", text);
-}
-
-const char *bus_format(const struct can_frame *frame, char text[BUS_TEXT_SIZE])
-{
-	int digits = frame->can_id & (CAN_EFF_FLAG | CAN_ERR_FLAG) ? EFF_DIGITS : SFF_DIGITS;
-	char *at = text;
-
-	at += sprintf(at, "%0*X#", digits, frame->can_id & (CAN_EFF_MASK | CAN_ERR_FLAG));
-	if (frame->can_id & CAN_RTR_FLAG)
-		sprintf(at, frame->len ? "R%u" : "R", frame->len);
-	else
-		for (int i = 0; i < frame->len; i++)
-			at += sprintf(at, "%02X", frame->data[i]);
-	return text;
-}
-
-static bool matches(const struct can_frame *frame, const char *pattern)
-{
-	char text[BUS_TEXT_SIZE];
-
-	return !fnmatch(pattern, bus_format(frame, text), 0);
-}
-
 static void expand(char out[PATTERN_SIZE], const char *format, va_list args)
 {
 	char text[PATTERN_SIZE];
 
 	vsnprintf(text, sizeof(text), format, args);
-	normalise(out, text);
+	frame_normalise(out, text);
 }
 
 bool bus_send_frame(struct bus *bus, const struct can_frame *frame)
@@ -324,10 +243,10 @@ static bool take_match(struct bus *bus, const char *pattern, bool pass_over)
 	struct can_frame frame;
 	canid_t id;
 
-	if (!parse_id(pattern, &id))
+	if (!frame_parse_id(pattern, &id))
 		return complain("'%s' starts with no identifier", pattern);
 	while (bus_receive(bus, id, &frame, end - now_ms())) {
-		if (matches(&frame, pattern))
+		if (frame_matches(&frame, pattern))
 			return true;
 		bus_format(&frame, got);
 		if (!pass_over)
@@ -364,9 +283,9 @@ bool bus_silent(struct bus *bus, const char *pattern, int ms)
 	struct arrival *arrival = NULL;
 	int64_t end = now_ms() + ms;
 
-	normalise(plain, pattern);
+	frame_normalise(plain, pattern);
 	while ((arrival = next(bus, arrival, end)))
-		if (matches(&arrival->frame, plain))
+		if (frame_matches(&arrival->frame, plain))
 			return complain("expected no %s, got %s", plain,
 					bus_format(&arrival->frame, got));
 	return true;

@@ -1,12 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A CAN bus as a test sees it: a raw socket, with frames written as cansend takes them.
- *
- *	705#00		an 11-bit identifier and its data; dots and spaces in the data are ignored
- *	00000705#00	a 29-bit identifier, or an error frame's
- *	705#R1		a remote frame that asks for one byte
- *
- * In a pattern, "?" stands for any one character, and a final "*" for any rest.
+ * A CAN bus as a test sees it: a raw socket, with frames written as frame.h has them.
  *
  * A function that returns bool says why it returned false in a KTAP comment, so a test
  * needs no more than ASSERT_TRUE(bus_expect(bus, "705#00")).
@@ -14,15 +8,12 @@
 #ifndef SELFTESTS_BUS_H
 #define SELFTESTS_BUS_H
 
-#include <linux/can.h>
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-#define BUS_PRINTF __attribute__((format(printf, 2, 3)))
+#include "frame.h"
 
-/* Room for the text of any frame. */
-#define BUS_TEXT_SIZE sizeof("12345678#1122334455667788")
+#define BUS_PRINTF __attribute__((format(printf, 2, 3)))
 
 struct bus;
 
@@ -62,9 +53,6 @@ void bus_drain(struct bus *bus);
 bool bus_receive(struct bus *bus, canid_t id, struct can_frame *frame, int ms);
 /* When the frame that was taken last arrived, in nanoseconds of CLOCK_REALTIME. */
 int64_t bus_timestamp(const struct bus *bus);
-
-bool bus_parse(const char *text, struct can_frame *frame);
-const char *bus_format(const struct can_frame *frame, char text[BUS_TEXT_SIZE]);
 
 /*
  * An SDO client for the default channel of node @id, expedited and segmented. Each returns 0,

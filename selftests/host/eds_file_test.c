@@ -111,18 +111,21 @@ static char *printed(const char *text, unsigned int flags)
 	size_t size;
 	FILE *out = open_memstream(&lines, &size);
 
-	kco_dict_free(kco_eds_parse("a.eds", text, strlen(text), flags, kco_eds_print_warning, out));
+	kco_dict_free(
+		kco_eds_parse("a.eds", text, strlen(text), flags, kco_eds_print_warning, out));
 	fclose(out);
 	return lines;
 }
 
 TEST(strict_mode_reports_every_warning_in_order_and_fails)
 {
-	char *lines = printed(SUB("1001", 5, 09) SUB("1000", 7, 1u) SUB("1018", 7, 0), KCO_EDS_STRICT);
+	char *lines = printed(SUB("1001", 5, 09) SUB("1000", 7, 1u) SUB("1018", 7, 0),
+			      KCO_EDS_STRICT);
 
-	EXPECT_STREQ("a.eds:4: warning: 1001: DefaultValue \"09\" is not a plain UNSIGNED8; read as 9\n"
-		     "a.eds:8: warning: 1000: DefaultValue \"1u\" is not a plain UNSIGNED32; read as 1\n",
-		     lines);
+	EXPECT_STREQ(
+		"a.eds:4: warning: 1001: DefaultValue \"09\" is not a plain UNSIGNED8; read as 9\n"
+		"a.eds:8: warning: 1000: DefaultValue \"1u\" is not a plain UNSIGNED32; read as 1\n",
+		lines);
 	EXPECT_STREQ("a.eds:4: 1001: DefaultValue \"09\" is not a plain UNSIGNED8; read as 9 "
 		     "(strict mode refuses the file for 2 warnings)",
 		     kco_error());
@@ -155,9 +158,10 @@ TEST(only_a_dcf_has_the_configuration)
 	EXPECT_NE(NULL, strstr(dcf, "[DeviceComissioning]\nNodeID=7\nBaudrate=125\n"));
 	EXPECT_NE(NULL, strstr(dcf, "DefaultValue=-5\nParameterValue=9\n"));
 	EXPECT_EQ(NULL, strstr(eds, "Comissioning"));
-	EXPECT_NE(NULL, strstr(eds, "[ManufacturerObjects]\nSupportedObjects=1\n1=0x2000\n\n[2000]\n"
-				    "ParameterName=\nObjectType=0x7\nDataType=0x0003\n"
-				    "AccessType=rw\nDefaultValue=-5\nPDOMapping=0\n"));
+	EXPECT_NE(NULL,
+		  strstr(eds, "[ManufacturerObjects]\nSupportedObjects=1\n1=0x2000\n\n[2000]\n"
+			      "ParameterName=\nObjectType=0x7\nDataType=0x0003\n"
+			      "AccessType=rw\nDefaultValue=-5\nPDOMapping=0\n"));
 	EXPECT_NE(NULL, strstr(eds, "VendorNumber=0x00000011\n"));
 	free(eds);
 	free(dcf);
@@ -192,7 +196,8 @@ TEST(a_failed_write_is_reported)
 
 TEST(the_test_device_is_flawless_also_once_written)
 {
-	struct kco_dict *dict = kco_eds_load("selftests/data/reference.eds", KCO_EDS_STRICT, NULL, NULL);
+	struct kco_dict *dict = kco_eds_load("selftests/data/reference.eds", KCO_EDS_STRICT, NULL,
+					     NULL);
 	struct kco_dict *again;
 	char *text;
 

@@ -19,7 +19,8 @@ ROW(object_type_2_wins_over_the_data_type, BYTE "ObjectType=2", "2000:0 DOMAIN r
     "2:ObjectType says DOMAIN")
 ROW(types_may_be_words, "[2000]\nObjectType=VAR\nDataType=UNSIGNED16\nAccessType=r/w",
     "2000:0 UNSIGNED16 rw\n", "2:read as 7\n3:read as 0x0006\n4:read as rw")
-ROW(an_unknown_object_type_warns, BYTE "ObjectType=3", "2000:0 UNSIGNED8 rw\n", "4:not 2, 7, 8 or 9")
+ROW(an_unknown_object_type_warns, BYTE "ObjectType=3", "2000:0 UNSIGNED8 rw\n",
+    "4:not 2, 7, 8 or 9")
 
 ROW(compact_members_share_their_object_s_keys,
     COMPACT("2000", 8, 2) "DefaultValue=$NODEID+4\nHighLimit=999\nPDOMapping=1",
@@ -45,7 +46,7 @@ ROW(a_table_s_flaws_cost_one_value, COMPACT("2000", 8, 1) "[2000Value]\n2=1\n1=x
 TEST(names_and_values_have_decimal_keys)
 {
 	struct kco_dict *dict = load_piece(COMPACT("2000", 8, 16) "[2000name]\nNrOfEntries=1\n"
-								   "10=Probe\n[2000VALUE]\n10=7\n",
+								  "10=Probe\n[2000VALUE]\n10=7\n",
 					   "");
 	uint64_t bits;
 
@@ -57,7 +58,7 @@ TEST(names_and_values_have_decimal_keys)
 	kco_dict_free(dict);
 }
 
-#define SPARSE SUB("2000sub1", 5, 1) SUB("2000sub6", 6, 2)
+#define SPARSE	       SUB("2000sub1", 5, 1) SUB("2000sub6", 6, 2)
 #define SPARSE_ENTRIES "2000:1 UNSIGNED8 rw default=1\n2000:6 UNSIGNED16 rw default=2\n"
 
 ROW(an_array_may_have_holes_and_several_types, ARRAY("2000") SUB("2000sub0", 5, 6) SPARSE,
@@ -87,8 +88,9 @@ ROW(a_record_without_sub_indices_is_skipped, RECORD("2000"), "", "1:without sub-
 ROW(a_variable_with_sub_indices_is_refused, BYTE "ObjectType=7\n" SPARSE, "",
     "1:a variable cannot have sub-indices (line 5)")
 ROW(names_may_be_empty_or_alike,
-    BYTE "ParameterName=\n" SECTION("2001", 5, "rwr") "ParameterName=A\n" SECTION(
-	    "2002", 5, "rww") "ParameterName=A",
+    BYTE "ParameterName=\n" SECTION("2001", 5,
+				    "rwr") "ParameterName=A\n" SECTION("2002", 5,
+								       "rww") "ParameterName=A",
     "2000:0 UNSIGNED8 rw\n2001:0 UNSIGNED8 rwr 'A'\n2002:0 UNSIGNED8 rww 'A'\n", "")
 ROW(a_bad_access_type_costs_its_entry,
     SECTION("2000", 5, "") SECTION("2001", 5, "maybe") SECTION("2002", 5, "ro."),
@@ -104,8 +106,8 @@ ROW(unsuitable_capacity_and_flags_warn, BYTE ";kcanopen.Capacity=32\n;kcanopen.F
     "2000:0 UNSIGNED8 rw\n", "4:does not suit\n5:\"fast\" is unknown")
 
 /* The first place is on line 7, the second on line 11. */
-#define MAPPING(count, first, second)                                           \
-	RECORD("1600")                                                          \
+#define MAPPING(count, first, second) \
+	RECORD("1600")                \
 	SUB("1600sub0", 5, count) SUB("1600sub1", 7, first) SUB("1600sub2", 7, second) TARGETS
 #define MAPPABLE(index, type, access) SECTION(index, type, access) "PDOMapping=1\n"
 #define TARGETS                    \
@@ -176,11 +178,12 @@ TEST(compact_pdo_implies_the_pdos_that_are_not_described)
 	EXPECT_EQ(NULL, kco_dict_find(dict, 0x1400, 1));
 	EXPECT_TRUE(has_line(dict, "1401:1 UNSIGNED32 rw 'COB-ID' default=$NODEID+0x300\n"));
 	EXPECT_TRUE(has_line(dict, "1803:1 UNSIGNED32 rw 'COB-ID' default=$NODEID+0x480\n"));
-	EXPECT_TRUE(has_line(dict, "1804:0 " HIGHEST(5) "1804:1 UNSIGNED32 rw 'COB-ID' "
-				   "default=2147483648\n"
-				   "1804:2 UNSIGNED8 rw 'Transmission type' default=255\n"
-				   "1804:3 UNSIGNED16 rw 'Inhibit time' default=0\n"
-				   "1804:5 UNSIGNED16 rw 'Event timer' default=0\n1A00:0"));
+	EXPECT_TRUE(has_line(
+		dict, "1804:0 " HIGHEST(5) "1804:1 UNSIGNED32 rw 'COB-ID' "
+					   "default=2147483648\n"
+					   "1804:2 UNSIGNED8 rw 'Transmission type' default=255\n"
+					   "1804:3 UNSIGNED16 rw 'Inhibit time' default=0\n"
+					   "1804:5 UNSIGNED16 rw 'Event timer' default=0\n1A00:0"));
 	EXPECT_TRUE(has_line(dict, "1A04:8 UNSIGNED32 rw 'Mapped object 8' default=0\n"));
 	EXPECT_EQ(0, kco_dict_complete(dict));
 	kco_dict_free(dict);
@@ -194,9 +197,10 @@ TEST(missing_mandatory_objects_warn_and_are_supplied_for_a_node)
 	ASSERT_NE(NULL, dict);
 	EXPECT_EQ(1, kco_dict_entries(dict));
 	EXPECT_EQ(4, kco_dict_complete(dict));
-	EXPECT_TRUE(has_line(dict, "1000:0 UNSIGNED32 ro 'Device type' default=0\n"
-				   "1001:0 UNSIGNED8 ro 'Error register' default=0\n"
-				   "1018:0 " HIGHEST(1) "1018:1 UNSIGNED32 ro 'Vendor-ID' default=66"));
+	EXPECT_TRUE(has_line(dict,
+			     "1000:0 UNSIGNED32 ro 'Device type' default=0\n"
+			     "1001:0 UNSIGNED8 ro 'Error register' default=0\n"
+			     "1018:0 " HIGHEST(1) "1018:1 UNSIGNED32 ro 'Vendor-ID' default=66"));
 	kco_dict_free(dict);
 }
 

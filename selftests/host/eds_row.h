@@ -7,14 +7,14 @@
 
 /* Three lines each, so that the key after one is on line 4. */
 #define SECTION(name, type, access) "[" name "]\nDataType=" #type "\nAccessType=" access "\n"
-#define VAR(type) SECTION("2000", type, "rw")
-#define BYTE VAR(5)
-#define STRING VAR(9)
+#define VAR(type)		    SECTION("2000", type, "rw")
+#define BYTE			    VAR(5)
+#define STRING			    VAR(9)
 /* Four lines */
 #define SUB(name, type, value) SECTION(name, type, "rw") "DefaultValue=" #value "\n"
 /* Two lines */
 #define RECORD(name) "[" name "]\nObjectType=9\n"
-#define ARRAY(name) "[" name "]\nObjectType=8\n"
+#define ARRAY(name)  "[" name "]\nObjectType=8\n"
 
 /*
  * Load @size bytes as they are. @warnings has "LINE:WORDS\n" for each warning in turn, where

@@ -6,8 +6,8 @@
 #include "eds_row.h"
 #include "harness.h"
 
-#define FIVE "2000:0 UNSIGNED8 rw default=5\n"
-#define LONE "0:1000 is missing\n0:1001 is missing\n0:1018 is missing\n"
+#define FIVE		      "2000:0 UNSIGNED8 rw default=5\n"
+#define LONE		      "0:1000 is missing\n0:1001 is missing\n0:1018 is missing\n"
 #define WHOLE(text, warnings) load_bytes(text, sizeof(text) - 1, LONE warnings)
 
 ROW(crlf_ends_a_line, "[2000]\r\nDataType=9\r\nAccessType=rw\r\nDefaultValue=a\r\nx\r\n",
@@ -141,8 +141,9 @@ ROW(an_impossible_address_warns,
     "1:[10000]\n5:[0000]\n9:[2000sub100]\n13:[2000subG]")
 ROW(of_two_sections_the_first_counts, SUB("2000", 5, 5) SUB("2000", 6, 9) "PDOMapping=1", FIVE,
     "5:given twice; the one at line 1")
-ROW(of_two_sub_sections_the_first_counts, RECORD("2000") SUB("2000sub0", 5, 0) SUB("2000sub0", 5, 9),
-    "2000:0 UNSIGNED8 rw default=0\n", "7:given twice; the one at line 3")
+ROW(of_two_sub_sections_the_first_counts,
+    RECORD("2000") SUB("2000sub0", 5, 0) SUB("2000sub0", 5, 9), "2000:0 UNSIGNED8 rw default=0\n",
+    "7:given twice; the one at line 3")
 ROW(two_definitions_are_not_merged,
     RECORD("2000") SUB("2000sub0", 5, 0) RECORD("2000") SUB("2000sub0", 5, 1) SUB("2000sub1", 5, 9),
     "2000:0 UNSIGNED8 rw default=0\n", "7:given twice; the one at line 1")
@@ -174,8 +175,9 @@ ROW(an_unlisted_object_loads, "[ManufacturerObjects]\nSupportedObjects=0\n" BYTE
     FIVE, "3:2000 is defined but not listed")
 ROW(an_undefined_object_is_skipped, "[OptionalObjects]\nSupportedObjects=1\n1=0x1F50\n", "",
     "3:1F50 is listed but not defined")
-ROW(modules_are_named_as_unsupported, "[SupportedModules]\nNrOfEntries=1\n" SUB("M1Fixed6000", 5, 1),
-    "", "1:modules are not supported")
+ROW(modules_are_named_as_unsupported,
+    "[SupportedModules]\nNrOfEntries=1\n" SUB("M1Fixed6000", 5, 1), "",
+    "1:modules are not supported")
 
 static bool commissions(const char *text, unsigned int id, unsigned int rate, const char *warnings)
 {
@@ -201,7 +203,8 @@ TEST(bad_commissioning_warns)
 {
 	EXPECT_TRUE(commissions("[DeviceComissioning]\nNodeID=261\nBaudrate=fast", 0, 0,
 				"2:261 is not a node-ID\n3:\"fast\""));
-	EXPECT_TRUE(commissions("[DeviceComissioning]\nBaudrate=125000", 0, 125000, "2:125 kbit/s"));
+	EXPECT_TRUE(
+		commissions("[DeviceComissioning]\nBaudrate=125000", 0, 125000, "2:125 kbit/s"));
 }
 
 TEST_HARNESS_MAIN

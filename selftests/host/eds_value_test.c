@@ -110,7 +110,8 @@ DEFAULT(other_text_is_no_domain, 15, "@AB", "DOMAIN rw", "4:\"@AB\" is not a val
 DEFAULT(half_a_byte_is_no_octet_string, 10, "ABC", "OCTET_STRING rw", "4:two hex digits a byte")
 DEFAULT(a_number_in_a_string_is_text, 9, "0x41424344", "VISIBLE_STRING rw default=0x41424344",
 	"4:read as text")
-DEFAULT(a_code_page_in_unicode_is_latin1, 11, "90\xb0", "UNICODE_STRING rw default=90°", "4:Latin-1")
+DEFAULT(a_code_page_in_unicode_is_latin1, 11, "90\xb0", "UNICODE_STRING rw default=90°",
+	"4:Latin-1")
 DEFAULT(bits_that_look_like_a_value_warn, 8, "0x1", "REAL32 rw default=1e-45", "4:almost 0")
 
 DEFAULT(a_typo_is_no_silent_zero, 5, "4x0", "UNSIGNED8 rw", "4:2000: DefaultValue \"4x0\" is not")
@@ -131,13 +132,15 @@ DEFAULT(a_decimal_comma_is_repaired, 8, "0,125", "REAL32 rw default=0.125", "4:r
 DEFAULT(another_name_for_the_node_id_is_repaired, 7, "$MY_NODE_ID+0x200",
 	"UNSIGNED32 rw default=$NODEID+0x200", "4:read as $NODEID+0x00000200")
 DEFAULT(minus_one_is_all_bits, 6, "-1", "UNSIGNED16 rw default=65535", "4:read as 65535")
-DEFAULT(unsigned_bits_are_a_signed_default, 3, "65436", "INTEGER16 rw default=-100", "4:read as -100")
+DEFAULT(unsigned_bits_are_a_signed_default, 3, "65436", "INTEGER16 rw default=-100",
+	"4:read as -100")
 LIMITS(a_sign_extended_limit_is_repaired, 3, "0xFFFFFF9C", "", "INTEGER16 rw low=-100",
        "4:read as -100")
 
 DEFAULT(a_parameter_value_stands_beside_the_default, 5, "1\nParameterValue=0x2",
 	"UNSIGNED8 rw default=1 value=2", "")
-DEFAULT(an_empty_parameter_value_is_none, 9, "a\nParameterValue=", "VISIBLE_STRING rw default=a", "")
+DEFAULT(an_empty_parameter_value_is_none, 9, "a\nParameterValue=", "VISIBLE_STRING rw default=a",
+	"")
 DEFAULT(a_bad_parameter_value_leaves_the_default, 5, "1\nParameterValue=two",
 	"UNSIGNED8 rw default=1", "5:the default applies")
 DEFAULT(a_file_that_the_file_names_is_not_opened, 15, "\nUploadFile=Makefile", "DOMAIN rw",

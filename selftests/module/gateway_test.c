@@ -11,18 +11,18 @@
 #include "harness.h"
 #include "internal.h"
 
-#define READ(index, sub, id) KCO_ROUTE_TARGET(index, sub, id)
+#define READ(index, sub, id)  KCO_ROUTE_TARGET(index, sub, id)
 #define WRITE(index, sub, id) (READ(index, sub, id) | KCO_ROUTE_WRITE)
-#define SETTINGS(...) ((const char *const[]){ __VA_ARGS__, NULL })
+#define SETTINGS(...)	      ((const char *const[]){ __VA_ARGS__, NULL })
 /* No answer may come too late on a slow machine. */
 #define PATIENT "route-timeout", "60000"
 
 /* Turns until @condition holds. Return: whether it does. */
-#define AWAIT(condition)                                               \
-	({                                                             \
-		for (int n = bus_patience(); n && !(condition); n--)   \
-			turn();                                        \
-		!!(condition);                                         \
+#define AWAIT(condition)                                             \
+	({                                                           \
+		for (int n = bus_patience(); n && !(condition); n--) \
+			turn();                                      \
+		!!(condition);                                       \
 	})
 
 static struct kco_device *gateway, *node9;
@@ -130,7 +130,7 @@ static int shell(const char *format, const char *argument)
 	return system(command);
 }
 
-FIXTURE(gw) {};
+FIXTURE(gw){};
 
 FIXTURE_SETUP(gw)
 {
@@ -205,17 +205,17 @@ TEST_F(gw, the_manuals_examples_work_by_sdo)
 TEST_F(gw, each_abort_of_a_node_has_its_result)
 {
 	static const uint32_t cases[][3] = {
-		{ 0x05030000, 0x0e }, { 0x05040001, 0x1d }, { 0x05040002, 0x1b },
-		{ 0x05040003, 0x1a }, { 0x05040004, 0x1c }, { 0x05040005, 0x20 },
-		{ 0x06010000, 0x05 }, { 0x06010001, 0x1e }, { 0x06010002, 0x1f },
-		{ 0x06020000, 0x0f }, { 0x06040041, 0x0b }, { 0x06040042, 0x0c },
-		{ 0x06040043, 0x33 }, { 0x06040047, 0x14 }, { 0x06060000, 0x10 },
-		{ 0x06070010, 0x37 }, { 0x06070012, 0x09 }, { 0x06070013, 0x0a },
-		{ 0x06090011, 0x04 }, { 0x06090030, 0x0d }, { 0x06090031, 0x06 },
-		{ 0x06090032, 0x07 }, { 0x06090036, 0x19 }, { 0x060a0023, 0x15 },
-		{ 0x08000000, 0x02 }, { 0x08000020, 0x11 }, { 0x08000021, 0x16 },
-		{ 0x08000022, 0x18 }, { 0x08000023, 0x0f }, { 0x08000024, 0x21 },
-		{ 0x05040000, 0x22 }, { 0x12345678, 0x02 }, { 0x06060000, 0x13, 0x1010 },
+		{ 0x05030000, 0x0e },	      { 0x05040001, 0x1d }, { 0x05040002, 0x1b },
+		{ 0x05040003, 0x1a },	      { 0x05040004, 0x1c }, { 0x05040005, 0x20 },
+		{ 0x06010000, 0x05 },	      { 0x06010001, 0x1e }, { 0x06010002, 0x1f },
+		{ 0x06020000, 0x0f },	      { 0x06040041, 0x0b }, { 0x06040042, 0x0c },
+		{ 0x06040043, 0x33 },	      { 0x06040047, 0x14 }, { 0x06060000, 0x10 },
+		{ 0x06070010, 0x37 },	      { 0x06070012, 0x09 }, { 0x06070013, 0x0a },
+		{ 0x06090011, 0x04 },	      { 0x06090030, 0x0d }, { 0x06090031, 0x06 },
+		{ 0x06090032, 0x07 },	      { 0x06090036, 0x19 }, { 0x060a0023, 0x15 },
+		{ 0x08000000, 0x02 },	      { 0x08000020, 0x11 }, { 0x08000021, 0x16 },
+		{ 0x08000022, 0x18 },	      { 0x08000023, 0x0f }, { 0x08000024, 0x21 },
+		{ 0x05040000, 0x22 },	      { 0x12345678, 0x02 }, { 0x06060000, 0x13, 0x1010 },
 		{ 0x08000020, 0x12, 0x1011 },
 	};
 
@@ -332,7 +332,8 @@ TEST_F(gw, a_lost_modbus_controller_is_a_namur_failure_unless_the_mode_hides_it)
 {
 	unsigned int status = 0;
 
-	start_gateway(SETTINGS("control-mode", "1", "modbus", "0.0.0.0", "controller-timeout", "50"));
+	start_gateway(
+		SETTINGS("control-mode", "1", "modbus", "0.0.0.0", "controller-timeout", "50"));
 	kco_gateway_on_status(gateway, on_status, &status);
 	turn();
 	EXPECT_EQ(CANOPEN_STATE_PRE_OPERATIONAL, state_of(gateway));

@@ -82,7 +82,8 @@ static pid_t daemon_of(const char *const *argv)
 	return pid;
 }
 
-FIXTURE(timing) {
+FIXTURE(timing)
+{
 	struct bus *bus;
 	pid_t daemons[2];
 };
