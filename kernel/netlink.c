@@ -63,7 +63,10 @@ static int canopen_nl_timeout(struct genl_info *info, int type, u32 *ms)
 	*ms = nla_get_u32(attr);
 	if (*ms && *ms <= CANOPEN_MAX_TIMEOUT_MS)
 		return 0;
-	NL_SET_ERR_MSG_ATTR(info->extack, attr, "a timeout is 1 to 3600000 ms");
+	if (type == CANOPEN_A_NODE_SDO_TIMEOUT_MS)
+		NL_SET_ERR_MSG_ATTR(info->extack, attr, "the SDO timeout is 1 to 3600000 ms");
+	else
+		NL_SET_ERR_MSG_ATTR(info->extack, attr, "the request timeout is 1 to 3600000 ms");
 	return -ERANGE;
 }
 

@@ -36,7 +36,7 @@ static u32 co_client_announced(struct co_transfer *t, const u8 *frame, u8 sized)
 {
 	t->sized = frame[0] & sized;
 	t->total = t->sized ? get_unaligned_le32(frame + 4) : 0;
-	return t->total > t->size ? CANOPEN_ABORT_MEMORY : 0;
+	return t->total > t->size ? CANOPEN_ABORT_TOO_LONG : 0;
 }
 
 static u32 co_client_take_last(struct co_transfer *t, const u8 *data, u32 len)

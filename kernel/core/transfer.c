@@ -85,10 +85,8 @@ void co_client_enter(struct co_node *node, u8 old)
 /* Adds bytes that were read. */
 u32 co_transfer_take(struct co_transfer *t, const u8 *data, u32 len)
 {
-	if (t->sized && len > t->total - t->pos)
+	if (len > (t->sized ? t->total : t->size) - t->pos)
 		return CANOPEN_ABORT_TOO_LONG;
-	if (len > t->size - t->pos)
-		return CANOPEN_ABORT_MEMORY;
 	memcpy(t->data + t->pos, data, len);
 	t->pos += len;
 	return 0;

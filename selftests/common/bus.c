@@ -38,6 +38,8 @@ struct bus {
 	TAILQ_HEAD(, arrival) waiting;
 };
 
+void (*bus_idle)(void);
+
 static int64_t now_ms(void)
 {
 	struct timespec now;
@@ -205,7 +207,10 @@ static struct arrival *collect(struct bus *bus, int64_t end)
 			free(arrival);
 			return NULL;
 		}
-		poll(&wait, 1, left);
+		if (bus_idle)
+			bus_idle();
+		else
+			poll(&wait, 1, left);
 	}
 	memcpy(&time, CMSG_DATA(&control.header), sizeof(time));
 	arrival->time = time.tv_sec * NSEC_PER_SEC + time.tv_nsec;

@@ -17,6 +17,9 @@
 
 struct bus;
 
+/* If set, is called again and again while a bus waits for a frame. It may sleep for a moment. */
+extern void (*bus_idle)(void);
+
 /* Milliseconds that a test waits for anything, on however slow a machine. */
 int bus_patience(void);
 

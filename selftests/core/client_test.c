@@ -46,8 +46,8 @@ SCRIPT(a_server_that_breaks_the_protocol_is_told_why, WRITE_TEXT
        "> 585#40 0120 00 00000000; < 605#60*; > 585#0E 00000000000000; < 605#80*; done !06070010")
 
 SCRIPT(a_read_is_held_to_its_room_and_the_announced_size, READ_TEXT
-       "> 585#41 0120 00 15000000; < 605#80*; done !05040005;"
-       "read 5 2001:00 2; < 605#40*; > 585#43 0120 00 41424344; < 605#80*; done !05040005;" READ_TEXT
+       "> 585#41 0120 00 15000000; < 605#80*; done !06070012;"
+       "read 5 2001:00 2; < 605#40*; > 585#43 0120 00 41424344; < 605#80*; done !06070012;" READ_TEXT
        "> 585#41 0120 00 05000000; < 605#60*; > 585#01 41424344454647; < 605#80*;"
        "done !06070012;" READ_TEXT
        "> 585#41 0120 00 08000000; < 605#60*; > 585#01 41424344454647; < 605#80*; done !06070013")
@@ -66,7 +66,7 @@ SCRIPT(a_block_read_checks_crc_sequence_and_size, BLOCK_9
        "> 585#D5 C332 0000000000; < 605#80*; done !05040004;" BLOCK_9
        "> 585#00 00000000000000; < 605#80*; done !05040003;" BLOCK_9
        "> 585#01 31323334353637; > 585#02 31323334353637; < 605#80*; done !06070012;" READ_BLOCK
-       "> 585#C6 0020 00 15000000; < 605#80*; done !05040005;" BLOCK_9
+       "> 585#C6 0020 00 15000000; < 605#80*; done !06070012;" BLOCK_9
        "> 585#80 0020 00 00000008; done !08000000")
 
 SCRIPT(a_block_write_follows_the_servers_size_and_repeats,
@@ -95,7 +95,7 @@ SCRIPT(channels_from_1280_on_give_the_identifiers,
 
 SCRIPT(a_transfer_with_oneself_needs_no_frame_and_keeps_the_buss_rules,
        "write 9 2001:00 'ABCDEFGHIJ; done; read 0 2001:00 20 8; done 'ABCDEFGHIJ;"
-       "write 9 1000:00 'ABCD; done !06010002; read 9 2001:00 4; done !05040005;"
+       "write 9 1000:00 'ABCD; done !06010002; read 9 2001:00 4; done !06070012;"
        "write 9 2003:00 'AB; done !06070012; new 3; read 3 1000:00 4 !ENOTCONN")
 
 TEST(transfers_with_different_servers_run_at_once_and_time_out_apart)

@@ -48,7 +48,9 @@ test_sdo_never_guesses_a_type() {
 	refuses 'type of 2002:0.*--type or --eds' canopenctl sdo write "$NEAR" 9 2002 1
 	refuses 'names need --eds' canopenctl sdo read "$NEAR" 9 Trim
 	refuses 'has 2 bytes.*UNSIGNED32 has 4' canopenctl sdo read "$NEAR" 9 2002 --type u32
-	refuses 'has 4 bytes.*UNSIGNED8 has 1' canopenctl sdo read "$NEAR" 9 1005 --type u8
+	refuses 'has 4 bytes.*UNSIGNED8 has 1' canopenctl sdo read "$NEAR" 9 1800:1 --type u8
+	# An expedited reply may be padded, so zeros do not count.
+	assert_eq "$(canopenctl sdo read "$NEAR" 9 1005 --type u8)" 128
 }
 
 test_sdo_knows_the_nodes_of_this_machine_and_reaches_its_own() {

@@ -36,7 +36,7 @@ test_a_refused_add_is_one_line_and_leaves_no_node() {
 	# A file's warnings must not bury the cause.
 	sed 's/^SubNumber=5/SubNumber=9/' "$EDS" >"$tmp/flawed.eds"
 	refuses 'none.eds.*No such file' canopenctl add "$CANIF" --id 6 --eds "$tmp/none.eds"
-	refuses 'lo is not a CAN' canopenctl add lo --id 6 --eds "$tmp/flawed.eds"
+	refuses 'on lo: not a CAN interface' canopenctl add lo --id 6 --eds "$tmp/flawed.eds"
 	refuses 'nowhere0' canopenctl add nowhere0 --id 6 --eds "$EDS"
 	refuses 'node-ID.*(taken|in use)' canopenctl add "$CANIF" --id 5 --eds "$tmp/flawed.eds"
 	refuses 'CAP_NET_ADMIN' setpriv --bounding-set -net_admin \

@@ -218,7 +218,7 @@ class Clients(unittest.TestCase):
         await_frame(0x000, "0100")
         ktap.wait_for(lambda: enip("input")[2:] == "050000")
         enip("close")
-        await_frame(0x081, "0081010000000000")
+        await_frame(0x081, "0081110500000000")
 
     # Cases run in the order of their names, and this one reads what the others have sent.
     def test_tshark_finds_nothing_malformed(self):

@@ -1,63 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Gateway 1 on the module, beside a Bürkert node 9 and a node 10 that the test plays. */
 #include <arpa/inet.h>
-#include <poll.h>
 #include <sched.h>
 
 #include <kcanopen.h>
 
-#include "bus.h"
 #include "fieldbus.h"
 #include "harness.h"
 #include "internal.h"
+#include "stage.h"
 
 #define READ(index, sub, id)  KCO_ROUTE_TARGET(index, sub, id)
 #define WRITE(index, sub, id) (READ(index, sub, id) | KCO_ROUTE_WRITE)
-#define SETTINGS(...)	      ((const char *const[]){ __VA_ARGS__, NULL })
 /* No answer may come too late on a slow machine. */
 #define PATIENT "route-timeout", "60000"
-
-/* Turns until @condition holds. Return: whether it does. */
-#define AWAIT(condition)                                             \
-	({                                                           \
-		for (int n = bus_patience(); n && !(condition); n--) \
-			turn();                                      \
-		!!(condition);                                       \
-	})
 
 static struct kco_device *gateway, *node9;
 static struct bus *bus;
 
-static void turn(void)
-{
-	struct pollfd fds[] = { { kco_device_fd(gateway), POLLIN },
-				{ kco_device_fd(node9), POLLIN } };
-
-	poll(fds, ARRAY_SIZE(fds), 1);
-	kco_device_process(gateway);
-	kco_device_process(node9);
-}
-
-static void on_log(struct kco_device *device, int priority, const char *message, void *data)
-{
-	printf("# %s\n", message);
-}
-
 static struct kco_device *start(const char *profile, const char *id, const char *const *settings)
 {
-	struct kco_device *device = kco_device_new(profile);
-	int err = device ? kco_device_configure(device, "interface", bus_name(bus)) : -1;
+	struct kco_device *device = stage_new(profile, SETTINGS("id", id));
 
-	for (; !err && *settings; settings += 2)
-		err = kco_device_configure(device, settings[0], settings[1]);
-	if (!err) {
-		kco_device_on_log(device, on_log, NULL);
-		err = kco_device_configure(device, "id", id) ?: kco_device_start(device);
-	}
-	if (err) {
-		printf("# %s\n", kco_error());
+	if (!stage_configure(device, settings) || !stage_start(device))
 		exit(1);
-	}
 	return device;
 }
 
@@ -116,10 +82,9 @@ static const char *sdo(const char *request)
 	struct can_frame frame;
 
 	bus_send(bus, "601#%s", request);
-	for (int n = bus_patience(); n; n--, turn())
-		if (bus_receive(bus, 0x581, &frame, 0))
-			return bus_format(&frame, text) + strlen("581#");
-	return "silence";
+	if (!bus_receive(bus, 0x581, &frame, bus_patience()))
+		return "silence";
+	return bus_format(&frame, text) + strlen("581#");
 }
 
 static int shell(const char *format, const char *argument)
@@ -137,17 +102,15 @@ FIXTURE_SETUP(gw)
 	/* With a network of its own, a case may use any address and even broadcast. */
 	ASSERT_EQ(0, unshare(CLONE_NEWNET));
 	ASSERT_EQ(0, shell("ip link set %s up", "lo"));
-	bus = bus_create();
-	ASSERT_NE(NULL, bus);
+	ASSERT_TRUE(stage_up(NULL));
+	bus = stage.bus;
 	node9 = start("burkert", "9", SETTINGS("serial", "0x12345678"));
-	fb_turn = turn;
+	fb_turn = stage_turn;
 }
 
 FIXTURE_TEARDOWN(gw)
 {
-	kco_device_free(gateway);
-	kco_device_free(node9);
-	bus_close(bus);
+	stage_down();
 }
 
 TEST_F(gw, the_library_routes_numbers_and_text_to_any_node)
@@ -255,7 +218,6 @@ TEST_F(gw, silence_tells_absent_stopped_and_mute_nodes_apart)
 	bus_send(bus, "70A#04");
 	EXPECT_EQ(0xfe, call(READ(0x1000, 0, 10)));
 	bus_send(bus, "70A#05");
-	bus_send(bus, "70A#05");
 	EXPECT_TRUE(AWAIT(call(READ(0x1000, 0, 10)) == 0xfe));
 }
 
@@ -319,7 +281,7 @@ TEST_F(gw, a_word_for_all_reaches_the_others_and_the_gateway)
 		ASSERT_TRUE(bus_expect(bus, "000#%02X00", steps[i][0]));
 		EXPECT_TRUE(AWAIT(state_of(node9) == steps[i][1]));
 		EXPECT_TRUE(AWAIT(state_of(gateway) == steps[i][1]));
-		turn();
+		stage_turn();
 	}
 }
 
@@ -335,7 +297,7 @@ TEST_F(gw, a_lost_modbus_controller_is_a_namur_failure_unless_the_mode_hides_it)
 	start_gateway(
 		SETTINGS("control-mode", "1", "modbus", "0.0.0.0", "controller-timeout", "50"));
 	kco_gateway_on_status(gateway, on_status, &status);
-	turn();
+	stage_turn();
 	EXPECT_EQ(CANOPEN_STATE_PRE_OPERATIONAL, state_of(gateway));
 
 	fb_modbus(fb_connect(SOCK_STREAM, FB_CLIENT, 0, 502), "03 0330 0002");

@@ -107,7 +107,7 @@ TEST_F(claims, a_late_answer_is_stale)
 	ASSERT_NE(NULL, hasty);
 	ASSERT_EQ(0, kco_node_attach(hasty, 0));
 	ASSERT_EQ(0, kco_node_claim(hasty, RIG_MODE, 0, hold, NULL, &held));
-	EXPECT_EQ(-CANOPEN_ABORT_APPLICATION, sdo_get(rig->bus, 6, RIG_MODE, 0));
+	EXPECT_EQ(-CANOPEN_ABORT_TIMEOUT, sdo_get(rig->bus, 6, RIG_MODE, 0));
 	EXPECT_EQ(0x00070191, sdo_get(rig->bus, 6, 0x1000, 0));
 	kco_node_close(hasty);
 }

@@ -186,7 +186,9 @@ TEST_F(limits, a_string_holds_255_bytes_and_a_domain_4_kib_unless_told_otherwise
 	static const struct {
 		uint16_t index;
 		size_t capacity;
-	} entries[] = { { RIG_LABEL, 255 }, { RIG_BLOB, 4096 }, { RIG_IMAGE, RIG_IMAGE_SIZE } };
+	} entries[] = { { RIG_TYPED(VISIBLE_STRING), 255 },
+			{ RIG_TYPED(DOMAIN), 4096 },
+			{ RIG_IMAGE, RIG_IMAGE_SIZE } };
 	static char data[RIG_IMAGE_SIZE + 1];
 	struct kco_node *node = self->rig.node;
 

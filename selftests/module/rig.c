@@ -15,10 +15,9 @@
 
 #define LONG_TIMEOUT_MS 600000
 
-static bool complain(const char *what)
+static bool failed(const char *what)
 {
-	fprintf(stderr, "# %s: %s\n", what, kco_error());
-	return false;
+	return complain("%s: %s", what, kco_error());
 }
 
 struct kco_entry *rig_add(struct kco_dict *dict, uint16_t index, uint8_t sub, unsigned int type,
@@ -27,7 +26,7 @@ struct kco_entry *rig_add(struct kco_dict *dict, uint16_t index, uint8_t sub, un
 	struct kco_entry *entry = kco_dict_add(dict, index, sub, type, CANOPEN_ACCESS_RW, NULL);
 
 	if (!entry || (value && kco_entry_set_text(entry, KCO_DEFAULT, value))) {
-		complain("rig_add");
+		failed("rig_add");
 		abort();
 	}
 	return entry;
@@ -41,8 +40,8 @@ struct kco_dict *rig_dict(void)
 	if (!dict)
 		return NULL;
 	rig_add(dict, 0x1012, 0, CANOPEN_TYPE_U32, "0x100");
-	rig_add(dict, 0x1028, 0, CANOPEN_TYPE_U8, "1");
-	rig_add(dict, 0x1028, 1, CANOPEN_TYPE_U32, "0x86");
+	rig_add(dict, 0x1028, 0, CANOPEN_TYPE_U8, "6");
+	rig_add(dict, 0x1028, 6, CANOPEN_TYPE_U32, "0x86");
 	rig_add(dict, 0x1280, 0, CANOPEN_TYPE_U8, "3");
 	rig_add(dict, 0x1280, 1, CANOPEN_TYPE_U32, "0x80000000");
 	rig_add(dict, 0x1280, 2, CANOPEN_TYPE_U32, "0x80000000");
@@ -63,7 +62,7 @@ bool rig_prepare(struct rig *rig)
 {
 	*rig = (struct rig){ .dict = rig_dict(), .config = kco_config_new() };
 	if (!rig->dict || !rig->config)
-		return complain("rig_prepare");
+		return failed("rig_prepare");
 	kco_config_set_sdo_timeout(rig->config, LONG_TIMEOUT_MS);
 	kco_config_set_request_timeout(rig->config, LONG_TIMEOUT_MS);
 	rig->bus = bus_create();
@@ -80,7 +79,7 @@ struct kco_node *rig_boot(struct rig *rig, unsigned int id)
 	struct kco_node *node = rig_create(rig, id);
 
 	if (!node || kco_node_start(node))
-		complain("rig_boot");
+		failed("rig_boot");
 	else if (id == CANOPEN_ID_UNCONFIGURED || bus_await(rig->bus, "%03X#00", 0x700 + id))
 		return node;
 	kco_node_close(node);
@@ -112,7 +111,7 @@ int rig_count(struct rig *rig)
 	int count = 0;
 
 	if (!list)
-		return complain("rig_count") - 1;
+		return failed("rig_count") - 1;
 	for (struct kco_info **info = list; *info; info++)
 		count += !strcmp(kco_info_interface(*info), bus_name(rig->bus));
 	kco_list_free(list);
@@ -125,7 +124,7 @@ uint64_t rig_counter(struct kco_node *node, enum canopen_counter counter)
 	uint64_t value;
 
 	if (!info) {
-		complain("rig_counter");
+		failed("rig_counter");
 		abort();
 	}
 	value = kco_info_counter(info, counter);
@@ -138,7 +137,7 @@ struct canopen_status rig_status(struct kco_node *node)
 	struct canopen_status status;
 
 	if (kco_node_status(node, &status)) {
-		complain("rig_status");
+		failed("rig_status");
 		abort();
 	}
 	return status;
@@ -148,13 +147,12 @@ int64_t rig_get(struct kco_node *node, uint16_t index, uint8_t sub)
 {
 	uint64_t value;
 
-	return kco_node_get_uint(node, index, sub, &value) ? complain("rig_get") - 1 :
-							     (int64_t)value;
+	return kco_node_get_uint(node, index, sub, &value) ? failed("rig_get") - 1 : (int64_t)value;
 }
 
 bool rig_said(const char *text)
 {
-	return strstr(kco_error(), text) || complain("the message is");
+	return strstr(kco_error(), text) || failed("the message is");
 }
 
 void rig_record(struct kco_node *node, const struct canopen_event *event, void *data)
@@ -170,7 +168,7 @@ bool rig_serve(struct kco_node *node)
 
 	if (!count)
 		fprintf(stderr, "# no event came\n");
-	return count < 0 ? complain("rig_serve") : count;
+	return count < 0 ? failed("rig_serve") : count;
 }
 
 bool rig_await(struct kco_node *node, const unsigned int *count, unsigned int least)
@@ -186,7 +184,7 @@ ssize_t rig_finish(struct kco_node *client, struct kco_transfer *transfer, struc
 	struct pollfd fds[] = { { kco_node_fd(client), POLLIN }, { kco_node_fd(server), POLLIN } };
 
 	if (!transfer)
-		return complain("rig_finish") - EINVAL;
+		return failed("rig_finish") - EINVAL;
 	while (kco_transfer_result(transfer) == -EINPROGRESS)
 		if (poll(fds, 2, 6 * bus_patience()) <= 0 || kco_node_dispatch(server) < 0 ||
 		    kco_node_dispatch(client) < 0)

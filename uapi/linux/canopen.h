@@ -553,8 +553,9 @@ struct canopen_peer {
 /**
  * struct canopen_sdo - one transfer of the SDO client
  * @data: pointer to the bytes to write (START), or to room for those read (RESULT)
- * @size: START: bytes to write, or the most to read. RESULT: in, the room at
- *	  @data; out, the bytes moved so far.
+ * @size: START: bytes to write, or the most to read; a longer value aborts with
+ *	  CANOPEN_ABORT_TOO_LONG. RESULT: in, the room at @data;
+ *	  out, the bytes moved so far.
  * @flags: CANOPEN_SDO_*
  * @index: object
  * @sub: sub-index

@@ -75,7 +75,7 @@ int transfer_read(const struct device *device, unsigned int flags, struct value 
 {
 	int err = read_up_to(device, flags, value, option(OPT_FILE) ? FILE_ROOM : VALUE_ROOM);
 
-	if (is_abort(err, CANOPEN_ABORT_MEMORY) || is_abort(err, CANOPEN_ABORT_TOO_LONG))
+	if (is_abort(err, CANOPEN_ABORT_TOO_LONG))
 		err = read_up_to(device, flags, value, CANOPEN_MAX_TRANSFER_MEMORY);
 	return err;
 }

@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The BS4591 actuator and the BS4592 probe, by the tables and sequences of RTK's manual. */
+#include <sys/mount.h>
+#include <sched.h>
+
+#include "harness.h"
+#include "stage.h"
+
+#define OPEN  "> 21E#01;"
+#define START "> 000#011E;"
+
+static struct kco_device *device;
+static enum kco_drive drive;
+
+static void on_drive(struct kco_device *dev, enum kco_drive now, void *data)
+{
+	drive = now;
+}
+
+static bool power_on(const char *profile, const char *const *settings)
+{
+	stage_stop(device);
+	bus_drain(stage.bus);
+	device = stage_new(profile, SETTINGS("state", stage.folder));
+	if (device)
+		kco_bs4591_on_drive(device, on_drive, NULL);
+	return stage_configure(device, settings) && stage_start(device) &&
+	       bus_expect(stage.bus, "%03X#00", 0x700 + stage.id);
+}
+
+static int state(void)
+{
+	return rig_status(stage.node).state;
+}
+
+FIXTURE(bs459x){};
+
+FIXTURE_SETUP(bs459x)
+{
+	ASSERT_TRUE(stage_up(NULL));
+	stage_freeze();
+	ASSERT_TRUE(power_on("bs4591", NULL));
+}
+
+FIXTURE_TEARDOWN(bs459x)
+{
+	stage_down();
+}
+
+TEST_F(bs459x, each_device_has_its_rows_of_the_object_index)
+{
+	static const struct {
+		uint16_t index;
+		uint8_t sub, size;
+		bool actuator_only;
+	} rows[] = {
+		{ 0x1000, 0, 4 },	{ 0x1001, 0, 1 },	{ 0x1003, 0, 1 },
+		{ 0x1005, 0, 4 },	{ 0x1007, 0, 4 },	{ 0x1008, 0 },
+		{ 0x1009, 0 },		{ 0x100a, 0 },		{ 0x100c, 0, 2 },
+		{ 0x100d, 0, 1 },	{ 0x1010, 1, 4 },	{ 0x1011, 1, 4 },
+		{ 0x1014, 0, 4 },	{ 0x1016, 1, 4 },	{ 0x1017, 0, 2 },
+		{ 0x1018, 4, 4 },	{ 0x1200, 2, 4 },	{ 0x1201, 2, 4 },
+		{ 0x1400, 1, 4, true }, { 0x1600, 1, 4, true }, { 0x1800, 1, 4, true },
+		{ 0x1801, 5, 2 },	{ 0x1a00, 1, 4, true }, { 0x1a01, 1, 4 },
+		{ 0x2000, 0, 1 },	{ 0x6000, 1, 1, true }, { 0x6200, 1, 1, true },
+		{ 0x6206, 1, 1 },	{ 0x6207, 1, 1 },	{ 0x6401, 1, 2 },
+	};
+
+	for (int probe = 0; probe <= 1; probe++) {
+		ASSERT_TRUE(power_on(probe ? "bs4592" : "bs4591", NULL));
+		PLAY("r 1000:0 000%d0191; r 1014:0 0000009E; r 6401:1 !08000024", probe ? 4 : 7);
+		ASSERT_EQ(0, kco_bs459x_set_analogue(device, 1));
+		for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
+			bool absent = probe && rows[i].actuator_only;
+			uint8_t data[64];
+			size_t size = sizeof(data);
+
+			EXPECT_EQ(absent ? CANOPEN_ABORT_NO_INDEX : 0,
+				  sdo_read(stage.bus, 30, rows[i].index, rows[i].sub, data, &size));
+			EXPECT_TRUE(absent || !rows[i].size || size == rows[i].size);
+		}
+	}
+}
+
+TEST_F(bs459x, dip_1_to_4_add_to_node_30)
+{
+	for (int on = 0; on < 15; on++) {
+		char dip[] = { '0' + (on & 1),
+			       '0' + (on >> 1 & 1),
+			       '0' + (on >> 2 & 1),
+			       '0' + (on >> 3),
+			       '0',
+			       '0',
+			       '\0' };
+
+		ASSERT_TRUE(power_on("bs4592", SETTINGS("dip", dip)));
+		EXPECT_EQ(30 + on, stage.id);
+	}
+}
+
+TEST_F(bs459x, an_id_from_lss_overrides_the_switches_and_restores_the_defaults)
+{
+	PLAY("w 2000:0 07; w 100C:0 0064;" SAVE LSS_CONFIGURE
+	     "> 7E5#11 05 000000000000; < 7E4#11 00*;" LSS_STORE LSS_WAIT
+	     "> 000#821E; < 705#00; id 5; r 2000:0 00; r 100C:0 0000; w 2000:0 08;" SAVE);
+	ASSERT_TRUE(power_on("bs4591", SETTINGS("dip", "100100")));
+	PLAY("id 5; r 2000:0 08");
+
+	ASSERT_TRUE(power_on("bs4591", SETTINGS("dip", "111100")));
+	PLAY("id 30; r 2000:0 00");
+	ASSERT_TRUE(power_on("bs4591", SETTINGS("dip", "100100")));
+	EXPECT_EQ(39, stage.id);
+}
+
+TEST_F(bs459x, lss_takes_every_bit_rate_but_800k)
+{
+	for (int index = 0; index <= 9; index++)
+		PLAY(LSS_CONFIGURE "> 7E5#13 00 %02X 0000000000; < 7E4#13 %02X*", index,
+		     index == 1 || index == 9);
+}
+
+TEST_F(bs459x, power_on_ends_in_operational_and_a_reset_does_not)
+{
+	PLAY("w 1017:0 03E8; < 71E#05; > 000#021E; << 71E#04; > 000#801E; << 71E#7F;" START
+	     "<< 71E#05; > 000#821E; << 71E#00; r 1017:0 0000; > 71E#R1; < 71E#7F;" START
+	     "> 000#811E; < 71E#00; > 71E#R1; < 71E#7F");
+}
+
+TEST_F(bs459x, rpdo_1_drives_the_relays)
+{
+	static const enum kco_drive drives[] = { KCO_DRIVE_STOP, KCO_DRIVE_OPEN, KCO_DRIVE_CLOSE,
+						 KCO_DRIVE_STOP };
+
+	for (int bits = 0; bits < 4; bits++) {
+		PLAY("> 21E#%02X", bits % 2 ? 2 : 1);
+		ASSERT_TRUE(AWAIT(drive == drives[bits % 2 ? 2 : 1]));
+		PLAY("> 21E#%02X", bits);
+		EXPECT_TRUE(AWAIT(drive == drives[bits]));
+	}
+}
+
+TEST_F(bs459x, the_tpdos_show_end_positions_and_the_analogue_value)
+{
+	PLAY("drain");
+	ASSERT_EQ(0, kco_bs4591_set_limits(device, true, false));
+	ASSERT_EQ(0, kco_bs4591_set_limits(device, false, false));
+	ASSERT_EQ(0, kco_bs4591_set_limits(device, false, true));
+	ASSERT_EQ(0, kco_bs459x_set_analogue(device, 255));
+	PLAY("< 19E#FE; < 19E#FF; < 19E#FD; < 29E#FF; r 6401:1 00FF; > 29E#R1; < 29E#FF");
+}
+
+TEST_F(bs459x, the_event_timer_ignores_the_inhibit_time)
+{
+	PLAY("w 1801:1 8000029E; w 1801:3 FFFF; w 1801:5 0005; w 1801:1 0000029E");
+	for (int i = 0; i < 20; i++)
+		PLAY("< 29E#00");
+}
+
+TEST_F(bs459x, nmt_stop_switches_the_outputs_off_for_good)
+{
+	PLAY(OPEN);
+	ASSERT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN));
+	PLAY("> 000#021E");
+	EXPECT_TRUE(AWAIT(drive == KCO_DRIVE_STOP));
+	PLAY(START "r 6200:1 00");
+	stage_turn();
+	EXPECT_EQ(KCO_DRIVE_STOP, drive);
+}
+
+TEST_F(bs459x, each_bus_failure_closes_the_valve_until_nmt_start)
+{
+	static const char *const failures[][2] = {
+		{ "w 100C:0 0014; w 100D:0 02; > 71E#R1; < 09E#3081 11*", "w 100D:0 00" },
+		{ "w 1016:1 00070014; > 707#05; < 09E#3081 11 07*", "w 1016:1 00000000" },
+		{ "> 20000004#0020000000000000; < 09E#2081 11*", "> 20000004#0040000000000000" },
+		{ "> 20000040#0000000000000000; > 20000100#0000000000000000; < 09E#4081 11*", "" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(failures); i++) {
+		PLAY(START OPEN);
+		ASSERT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN));
+		PLAY("%s", failures[i][0]);
+		EXPECT_TRUE(AWAIT(drive == KCO_DRIVE_CLOSE));
+		PLAY("%s; < 09E#0000 00 0000000000;" OPEN "r 6200:1 02", failures[i][1]);
+		EXPECT_TRUE(state() == CANOPEN_STATE_PRE_OPERATIONAL && drive == KCO_DRIVE_CLOSE);
+	}
+	PLAY(START OPEN);
+	ASSERT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN) && rig_link(stage.interface, false));
+	EXPECT_TRUE(AWAIT(drive == KCO_DRIVE_CLOSE) && state() == CANOPEN_STATE_PRE_OPERATIONAL);
+}
+
+TEST_F(bs459x, objects_6206_and_6207_choose_the_safe_outputs)
+{
+	PLAY("r 6206:1 03; r 6207:1 02; w 6207:1 01; > 20000004#0020000000000000");
+	EXPECT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN));
+}
+
+TEST_F(bs459x, without_a_master_it_closes_after_3_s)
+{
+	stage_pass(3000);
+	EXPECT_TRUE(drive == KCO_DRIVE_STOP && state() == CANOPEN_STATE_OPERATIONAL);
+	stage_pass(1);
+	EXPECT_TRUE(drive == KCO_DRIVE_CLOSE && state() == CANOPEN_STATE_PRE_OPERATIONAL);
+
+	ASSERT_TRUE(power_on("bs4591", NULL));
+	PLAY("r 1001:0 00");
+	stage_pass(5000);
+	EXPECT_TRUE(drive == KCO_DRIVE_STOP && state() == CANOPEN_STATE_OPERATIONAL);
+}
+
+TEST_F(bs459x, a_hung_program_is_emcy_6100_with_reason_2_and_closes)
+{
+	ASSERT_TRUE(power_on("bs4591", SETTINGS("watchdog", "20")));
+	PLAY("< 09E#0061 81 0200000000");
+	EXPECT_TRUE(AWAIT(drive == KCO_DRIVE_CLOSE));
+}
+
+TEST_F(bs459x, lost_frames_and_lost_events_have_their_codes)
+{
+	PLAY("> 20000004#0001000000000000; < 09E#1081 11*; < 09E#0000 00*");
+	for (int i = 0; i < 1100; i++)
+		ASSERT_TRUE(bus_send(stage.bus, "21E#%02X", i % 2));
+	PLAY("< 09E#0261 11*; < 09E#0000 00*; r 1003:1 00006102; r 1003:2 00008110");
+}
+
+TEST_F(bs459x, a_full_disk_is_an_abort_and_emcy_ff00_with_reason_1_and_keeps_the_old_state)
+{
+	char command[96];
+
+	ASSERT_EQ(0, unshare(CLONE_NEWNS));
+	ASSERT_EQ(0, mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL));
+	ASSERT_EQ(0, mount("tmpfs", stage.folder, "tmpfs", 0, "size=16k"));
+	ASSERT_TRUE(power_on("bs4591", NULL));
+	PLAY("w 2000:0 01;" SAVE);
+	snprintf(command, sizeof(command), "cat /dev/zero >%s/filler 2>/dev/null", stage.folder);
+	ASSERT_NE(0, system(command));
+	PLAY("w 2000:0 02; w 1010:1 65766173 !06060000; < 09E#00FF 81 0100000000; > 000#811E;"
+	     "r 2000:0 01");
+	ASSERT_TRUE(power_on("bs4591", NULL));
+	PLAY("r 2000:0 01; none 09E#*");
+	ASSERT_EQ(0, umount2(stage.folder, MNT_DETACH));
+}
+
+TEST_F(bs459x, a_stored_address_that_is_taken_is_reason_7)
+{
+	PLAY(LSS_CONFIGURE "> 7E5#11 05 000000000000; < 7E4#11 00*;" LSS_STORE LSS_WAIT);
+	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "5")));
+	ASSERT_TRUE(power_on("bs4591", NULL));
+	PLAY("< 09E#00FF 81 0700000000");
+}
+
+TEST_F(bs459x, the_simulated_actuator_travels_in_5_s_and_the_tank_moves)
+{
+	ASSERT_TRUE(power_on("bs4591", SETTINGS("simulate", "yes")));
+	PLAY("r 6000:1 FD;" OPEN);
+	ASSERT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN));
+	stage_pass(2500);
+	PLAY("r 6000:1 FF; r 6401:1 0080");
+	stage_pass(2500);
+	PLAY("r 6000:1 FE; r 6401:1 00FF");
+
+	ASSERT_TRUE(power_on("bs4592", SETTINGS("simulate", "yes")));
+	PLAY("< 29E#80");
+	stage_pass(250);
+	PLAY("< 29E#81; none 19E#*");
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* For the field cases: problems that users of other stacks have had. Node 9 is reference.eds. */
+#ifndef SELFTESTS_FIELD_H
+#define SELFTESTS_FIELD_H
+
+#include "harness.h"
+#include "stage.h"
+
+#define START "> 000#0109;"
+#define TOFF  "w 1800:1 C0000189;"
+#define TON   "w 1800:1 40000189;"
+#define ROFF  "w 1400:1 80000209;"
+#define RON   "w 1400:1 00000209;"
+
+#define FIELD_SETTINGS SETTINGS("id", "9", "state", stage.folder)
+
+FIXTURE(field)
+{
+	struct kco_device *device;
+};
+
+FIXTURE_SETUP(field)
+{
+	ASSERT_TRUE(stage_up(NULL));
+	self->device = stage_run(NULL, FIELD_SETTINGS);
+	ASSERT_NE(NULL, self->device);
+	PLAY("< 709#00");
+}
+
+FIXTURE_TEARDOWN(field)
+{
+	stage_down();
+}
+
+#define FIELD_CASE(name, script)    \
+	TEST_F(field, name)         \
+	{                           \
+		PLAY("%s", script); \
+	}
+
+#endif /* SELFTESTS_FIELD_H */
