@@ -134,7 +134,8 @@ bool find_eds_files(glob_t *files)
 	char *pattern;
 	int err;
 
-	if (glob("{selftests/data/reference,lib/profiles/*}.eds", GLOB_BRACE, NULL, files))
+	if (glob("{selftests/{data,demo},userspace/examples,lib/profiles/b*}/*.eds", GLOB_BRACE,
+		 NULL, files))
 		return false;
 	if (!corpus || !*corpus)
 		return true;

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Each usable EDS file of the project, and of $EDS_CORPUS, as a node that is read back over SDO. */
+#include <string.h>
+
 #include "internal.h"
 
 #include "describe.h"
