@@ -148,9 +148,10 @@ static int read_access(struct eds_file *file, struct eds_fields *fields,
 	}
 	access = loose_access(key->value);
 	if (access < 0)
-		kci_eds_warn(file, key->line,
-			     "AccessType \"%.40s\" is not ro, wo, rw, rwr, rww or const; the entry is skipped",
-			     key->value);
+		kci_eds_warn(
+			file, key->line,
+			"AccessType \"%.40s\" is not ro, wo, rw, rwr, rww or const; the entry is skipped",
+			key->value);
 	else if (!kci_same(key->value, kco_access_name(access)))
 		kci_eds_warn(file, key->line, "AccessType \"%.40s\" is read as %s", key->value,
 			     kco_access_name(access));

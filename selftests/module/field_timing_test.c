@@ -3,7 +3,7 @@
  * The field cases that measure time, on a clock that counts instructions.
  * test-needs: icount echo stock
  */
-#include <sys/wait.h>
+#include <time.h>
 
 #include "profiles/core.h"
 

@@ -48,8 +48,19 @@ typedef __u64 u64;
 #define div64_u64(n, d)			((u64)(n) / (u64)(d))
 
 /* The core gives these no argument that has a side effect. */
-#define min(a, b)		    ((a) < (b) ? (a) : (b))
-#define max(a, b)		    ((a) > (b) ? (a) : (b))
+/* Each argument is evaluated once, as in the kernel. */
+#define min(a, b)                              \
+	({                                     \
+		__auto_type min_a = (a) + 0;   \
+		__auto_type min_b = (b) + 0;   \
+		min_a < min_b ? min_a : min_b; \
+	})
+#define max(a, b)                              \
+	({                                     \
+		__auto_type max_a = (a) + 0;   \
+		__auto_type max_b = (b) + 0;   \
+		max_a > max_b ? max_a : max_b; \
+	})
 #define min_t(type, a, b)	    min((type)(a), (type)(b))
 #define clamp_t(type, n, low, high) min_t(type, max((type)(n), (type)(low)), high)
 

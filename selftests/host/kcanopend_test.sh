@@ -1,0 +1,88 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# kcanopend's flags and configuration file, which need no module.
+
+# shellcheck source=../common/lib.sh
+source "$(dirname "$0")/../common/lib.sh"
+
+PATH=$BUILD/bin:$PATH
+NODE='[a]\ninterface = can0\nprofile = bs4591\n'
+
+# check PRINTF-TEXT [FLAG]...
+check() {
+	printf '%b' "$1" >"$tmp/conf"
+	kcanopend --config "$tmp/conf" --check "${@:2}"
+}
+
+# refused LINE EXTENDED-REGEX PRINTF-TEXT
+refused() {
+	assert_fails "^kcanopend: $tmp/conf:$1: .*$2" check "$3"
+}
+
+test_the_example_is_good_with_and_without_its_comment_signs() {
+	local example=$TOP/userspace/packaging/kcanopend.conf
+
+	assert_eq "$(kcanopend --config "$example" --check --json | jq -r '.nodes[].profile')" bs4591
+	cp "$TOP/selftests/demo/valve.eds" "$tmp"
+	assert_eq "$(check "$(sed 's/^#\([a-z[]\)/\1/' "$example")" --json | jq -c '[.nodes[].id]')" \
+		'["30","9","5"]'
+}
+
+test_an_error_names_file_line_and_cause() {
+	refused 4 "there is no key 'colour'" "${NODE}colour = red"
+	refused 4 "'128' is not a node-ID" "${NODE}id = 128"
+	refused 5 'id is already given in line 4' "${NODE}id = 1\nid = 2"
+	refused 4 'neither KEY = VALUE nor' "${NODE}simulate"
+	refused 4 'is not six digits' "${NODE}dip = 12"
+	refused 4 "none of this device's bit rates" "${NODE}bitrate = 800k"
+	refused 4 "profile bs4591 has no key 'sensor'" "${NODE}sensor = Flow"
+	refused 4 'does not end with its quote' "${NODE}name = \"a"
+	refused 4 'cannot name a file' "${NODE}name = ../a"
+	refused 4 'is not UTF-8' "${NODE}name = \\xe4"
+	refused 4 "is called 'a' too" "$NODE$NODE"
+	refused 8 'has ID 5 on can0 too' "${NODE}id = 5\n${NODE/a/b}id = 0x5"
+	refused 1 'either a profile or an eds key' '[a]\ninterface = can0'
+	refused 1 'no interface is given' '[a]\nprofile = bs4591'
+	refused 3 'none.eds: No such file' '[a]\ninterface = can0\neds = none.eds'
+	assert_fails 'there is no node' check '# nothing\n'
+	assert_fails 'not a text file' check '\x7fELF\0\0\0'
+	assert_fails 'cannot read /none' kcanopend --config /none
+}
+
+test_a_file_reads_the_same_however_it_was_saved() {
+	local plain encoding
+
+	plain=$(check "$NODE")
+	assert_eq "$(check "\\xef\\xbb\\xbf${NODE//\\n/\\r\\n}")" "$plain"
+	assert_eq "$(check "${NODE//\\n/\\r}")" "$plain"
+	assert_eq "$(check ' [ a ] ; one\n\tInterface: can0 # two\nPROFILE="bs4591"')" "$plain"
+	for encoding in UTF-16 UTF-16LE UTF-16BE; do
+		printf '%b' "$NODE" | iconv -t "$encoding" >"$tmp/wide"
+		assert_eq "$(kcanopend --config "$tmp/wide" --check)" "$plain"
+	done
+}
+
+test_a_section_goes_before_a_flag_and_a_flag_before_a_shared_key() {
+	assert_eq "$(check "watchdog = 100\nserial = 1\n${NODE}serial = 3" --watchdog 200 --serial 2 \
+		--json | jq -c '.nodes[0] | [.watchdog, .serial]')" '["200","3"]'
+}
+
+test_each_profile_prints_a_flawless_eds() {
+	local profile
+
+	for profile in burkert bs4591 bs4592 gateway; do
+		kcanopend --profile "$profile" --print-eds >"$tmp/eds"
+		canopenctl check --strict "$tmp/eds"
+	done
+}
+
+test_the_man_page_has_every_flag() {
+	local flag
+
+	for flag in $(kcanopend --help | grep -oP '^  --\K[a-z-]+'); do
+		grep -qE "[ -]$flag( |\$)" "$TOP/Documentation/man/kcanopend.8" || fail "$flag is missing"
+	done
+}
+
+run_tests "$@"
