@@ -14,7 +14,8 @@
 ## make abi            record the library's ABI, which "make test" then holds it to
 ## make coverage       measure the line coverage of kernel/core
 ## make fuzz [FUZZERS=NAMES] [FUZZ_TIME=SECONDS] [FUZZ_FLAGS=FLAGS]
-## make bench          measure latency and cost
+## make bench [PEER='COMMAND'] [SECTIONS=NAMES] [KERNEL=NAME] [DIRECT=1]
+##                     measure latency and cost
 ## make deps           install what "make" needs (Debian)
 
 KERNEL ?= 6.12
