@@ -130,7 +130,8 @@ static int canopen_dev_check_room(struct canopen_dev *dev, struct netlink_ext_ac
 	struct list_head *pos;
 	int err;
 
-	list_for_each(pos, &dev->iface->devs) count++;
+	list_for_each(pos, &dev->iface->devs)
+		count++;
 	if (count >= CANOPEN_MAX_BUS_NODES) {
 		NL_SET_ERR_MSG(extack, "an interface has at most 127 nodes");
 		return -ENOSPC;

@@ -30,8 +30,14 @@ HEADERS := $(call find,kernel/core lib uapi userspace selftests,*.h)
 # Advice about the kernel's own helpers, which userspace does not have.
 KERNEL_ONLY := PREFER_DEFINED_ATTRIBUTE_MACRO,PREFER_FALLTHROUGH,STRCPY,STRNCPY,STRLCPY,VOLATILE
 KERNEL_ONLY := $(KERNEL_ONLY),SSCANF_TO_KSTRTO,NAKED_SSCANF,ARRAY_SIZE,CONST_STRUCT,ENOSYS,NEW_TYPEDEFS
+# The library's messages are sentences, in which a function's name is a plain word.
+KERNEL_ONLY := $(KERNEL_ONLY),EMBEDDED_FUNCTION_NAME
+# What misreads the harness's macros and clang-format's layout of them, or the text of test input.
+NOT_IN_TESTS := BRACES,COMPLEX_MACRO,MULTISTATEMENT_MACRO_USE_DO_WHILE,SPACING,CODE_INDENT
+NOT_IN_TESTS := $(NOT_IN_TESTS),LEADING_SPACE,MISSING_SPACE,QUOTED_WHITESPACE_BEFORE_NEWLINE
 CHECKPATCH = perl $(KTOOLS)/scripts/checkpatch.pl --no-tree --file --quiet --terse --show-types \
-	--no-summary $(if $(filter $(KERNEL_FILES),$<),,--ignore $(KERNEL_ONLY))
+	--no-summary $(if $(filter $(KERNEL_FILES),$<),,--ignore $(KERNEL_ONLY)) \
+	$(if $(filter selftests/%,$<),--ignore $(NOT_IN_TESTS))
 
 # $(call check,NAME,FILES,COMMAND,OTHER INPUTS)
 define check

@@ -193,7 +193,7 @@ int co_batch_set(struct co_node *node, struct co_item *items, u32 count, bool ow
 			return -EPERM;
 		if (item->entry)
 			item->v.abort = co_item_check(node, item, owner, &memory);
-		if (item->v.abort)
+		if (!item->entry || item->v.abort)
 			err = -EREMOTEIO;
 	}
 	for (item = items; item < items + count && !err; item++) {

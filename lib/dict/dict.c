@@ -249,8 +249,7 @@ static int copy_into(struct kco_dict *copy, const struct kco_dict *dict)
 		if (kco_dict_set_info(copy, kci_info_names[info->section], info->key, info->value))
 			return -1;
 	}
-	kco_dict_for_each(entry, dict)
-	{
+	kco_dict_for_each(entry, dict) {
 		const struct kci_object *object = kci_dict_object(dict, entry->index);
 
 		if (!kci_dict_add_copy(copy, entry->index, entry->sub, entry))

@@ -268,7 +268,8 @@ static int new_bytes(const struct kco_entry *entry, size_t size, struct kci_slot
 {
 	if (check_memory(entry, size))
 		return -ERANGE;
-	*value = (struct kci_slot){ .bytes = malloc(size ?: 1), .size = size, .set = true };
+	*value = (struct kci_slot){ .size = size, .set = true };
+	value->bytes = malloc(size ?: 1);
 	if (value->bytes)
 		return 0;
 	kci_no_memory();

@@ -72,8 +72,7 @@ static struct matches find_named(const struct kco_dict *dict, const char *text, 
 	struct matches matches = {};
 	struct kco_entry *entry;
 
-	kco_dict_for_each(entry, dict)
-	{
+	kco_dict_for_each(entry, dict) {
 		if (!is_called(dict, entry, text, after))
 			continue;
 		if (matches.count < LISTED)
@@ -100,8 +99,7 @@ static void *fail_unknown(const struct kco_dict *dict, const char *text)
 {
 	const struct kco_entry *entry;
 
-	kco_dict_for_each(entry, dict)
-	{
+	kco_dict_for_each(entry, dict) {
 		if (*text && entry->sub && kci_same(text, kco_dict_object_name(dict, entry->index)))
 			return kci_fail_null(
 				ENOENT,

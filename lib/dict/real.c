@@ -39,17 +39,24 @@ static void leave_c_locale(locale_t before)
 
 double kci_real_value(unsigned int type, uint64_t bits)
 {
-	if (type == CANOPEN_TYPE_REAL32)
-		return (union real32){ .bits = bits }.value;
-	return (union real64){ .bits = bits }.value;
+	union real32 narrow = { .bits = bits };
+	union real64 wide = { .bits = bits };
+
+	return type == CANOPEN_TYPE_REAL32 ? narrow.value : wide.value;
 }
 
 /* Straight to the type: rounding to double first could round twice. */
 static uint64_t convert(unsigned int type, const char *text, char **end)
 {
-	if (type == CANOPEN_TYPE_REAL32)
-		return (union real32){ .value = strtof(text, end) }.bits;
-	return (union real64){ .value = strtod(text, end) }.bits;
+	union real32 narrow;
+	union real64 wide;
+
+	if (type == CANOPEN_TYPE_REAL32) {
+		narrow.value = strtof(text, end);
+		return narrow.bits;
+	}
+	wide.value = strtod(text, end);
+	return wide.bits;
 }
 
 int kci_real_parse(unsigned int type, const char *text, uint64_t *bits)

@@ -136,10 +136,11 @@ static int loose_access(const char *text)
 static int read_access(struct eds_file *file, struct eds_fields *fields,
 		       const struct eds_fields *parent)
 {
+	bool is_domain = fields->code == KCO_OBJECT_DOMAIN;
 	const struct eds_key *key = inherit(file, fields, parent, EDS_ACCESS_TYPE);
 	int access;
 
-	if (!key && fields->code == KCO_OBJECT_DOMAIN)
+	if (!key && is_domain)
 		return CANOPEN_ACCESS_RW;
 	if (!key) {
 		kci_eds_warn(file, fields->key[EDS_ACCESS_TYPE].line ?: fields->line,
@@ -148,10 +149,10 @@ static int read_access(struct eds_file *file, struct eds_fields *fields,
 	}
 	access = loose_access(key->value);
 	if (access < 0)
-		kci_eds_warn(
-			file, key->line,
-			"AccessType \"%.40s\" is not ro, wo, rw, rwr, rww or const; the entry is skipped",
-			key->value);
+		kci_eds_warn(file, key->line,
+			     "AccessType \"%.40s\" is not ro, wo, rw, rwr, rww or const; "
+			     "the entry is skipped",
+			     key->value);
 	else if (!kci_same(key->value, kco_access_name(access)))
 		kci_eds_warn(file, key->line, "AccessType \"%.40s\" is read as %s", key->value,
 			     kco_access_name(access));

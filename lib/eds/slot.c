@@ -67,7 +67,7 @@ static int read_latin1(struct eds_file *file, struct kco_entry *entry, enum kco_
 		       const struct eds_key *key)
 {
 	size_t length = strlen(key->value);
-	uint8_t *units = calloc(length, sizeof(uint16_t));
+	uint8_t *units = malloc(length * sizeof(uint16_t));
 	int err;
 
 	if (!units)

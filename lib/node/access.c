@@ -42,7 +42,7 @@ int kco_node_set(struct kco_node *node, struct canopen_value *values, size_t cou
 
 int kco_node_type(struct kco_node *node, uint16_t index, uint8_t sub)
 {
-	_Atomic uint32_t *slot = &node->types[(index * 31 + sub) % KCI_TYPE_CACHE];
+	atomic_uint *slot = &node->types[(index * 31 + sub) % KCI_TYPE_CACHE];
 	uint32_t cached = atomic_load_explicit(slot, memory_order_relaxed);
 	uint32_t key = (uint32_t)index << 16 | (uint32_t)sub << 8;
 	struct canopen_value value = { .index = index, .sub = sub, .flags = CANOPEN_VALUE_BYTES };

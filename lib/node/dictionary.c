@@ -51,8 +51,7 @@ ssize_t kci_dict_room(const struct kco_dict *dict)
 	const struct kco_entry *entry, *previous = NULL;
 	size_t content = 0, nests = 0, size;
 
-	kco_dict_for_each(entry, dict)
-	{
+	kco_dict_for_each(entry, dict) {
 		kco_entry_bytes(entry, KCO_INITIAL, &size);
 		nests += 1 + size / PIECE;
 		content += size + strlen(kco_entry_name(entry));
@@ -150,8 +149,7 @@ int kci_dict_put(struct nl_msg *request, const struct kco_dict *dict)
 {
 	const struct kco_entry *entry, *previous = NULL;
 
-	kco_dict_for_each(entry, dict)
-	{
+	kco_dict_for_each(entry, dict) {
 		if (put_entry(request, dict, entry, begins_object(entry, previous)))
 			return -1;
 		previous = entry;
@@ -263,8 +261,7 @@ static int take_entries(struct nlmsghdr *reply, void *reader)
 	struct nlattr *attrs[CANOPEN_A_ENTRY_MAX + 1], *nest;
 	int rest, err;
 
-	kci_for_each_attr(nest, reply, rest)
-	{
+	kci_for_each_attr(nest, reply, rest) {
 		if (nla_type(nest) != CANOPEN_A_NODE_ENTRY)
 			continue;
 		if (nla_parse_nested(attrs, CANOPEN_A_ENTRY_MAX, nest, NULL))

@@ -23,6 +23,10 @@ struct kci_handler {
 /* The requests that concern the whole node, from CANOPEN_EVENT_STORE_REQUEST on. */
 #define KCI_SERVICES (CANOPEN_EVENT_BITRATE_SWITCH_REQUEST - CANOPEN_EVENT_STORE_REQUEST + 1)
 
+TAILQ_HEAD(kci_listeners, kco_listener);
+LIST_HEAD(kci_requests, kco_request);
+LIST_HEAD(kci_transfers, kco_transfer);
+
 /**
  * struct kci_events - events between read() and the listeners
  * @listeners: in the order of their calls
@@ -38,7 +42,7 @@ struct kci_handler {
  * @depth: of its queue
  */
 struct kci_events {
-	TAILQ_HEAD(, kco_listener) listeners;
+	struct kci_listeners listeners;
 	struct kco_listener *cursor;
 	struct canopen_event current;
 	uint64_t count;
@@ -65,7 +69,7 @@ struct kci_owner {
 	uint64_t feed_due;
 	void *claims;
 	struct kci_handler services[KCI_SERVICES];
-	LIST_HEAD(, kco_request) requests;
+	struct kci_requests requests;
 };
 
 /**
@@ -90,12 +94,12 @@ struct kco_node {
 	struct kci_netlink *builder;
 	struct kci_events events;
 	struct kci_owner owner;
-	LIST_HEAD(, kco_transfer) transfers;
+	struct kci_transfers transfers;
 	unsigned int sdo_timeout_ms;
 	unsigned int lss_timeout_ms;
 	atomic_int quit;
 	atomic_int quit_fd;
-	_Atomic uint32_t types[KCI_TYPE_CACHE];
+	atomic_uint types[KCI_TYPE_CACHE];
 };
 
 /* Return: 0 or -errno, without a message. */

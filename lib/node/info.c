@@ -135,8 +135,7 @@ static int take_node(struct nlmsghdr *reply, void *data)
 	if (!if_indextoname(info->status.ifindex, info->interface))
 		snprintf(info->interface, sizeof(info->interface), "if%u", info->status.ifindex);
 
-	kci_for_each_attr(attr, reply, rest)
-	{
+	kci_for_each_attr(attr, reply, rest) {
 		int err = take_attr(info, attr);
 
 		if (err)

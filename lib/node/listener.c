@@ -29,7 +29,7 @@ static int subscribe(struct kco_node *node, uint64_t mask, uint32_t depth)
 	int err;
 
 	TAILQ_FOREACH(listener, &events->listeners, link)
-	mask |= listener->filter.mask;
+		mask |= listener->filter.mask;
 	arg.mask = mask & KCO_EVENT_ALL & ~KCO_EVENT(KCO_EVENT_GAP);
 	if (arg.mask != events->mask || (arg.mask && depth != events->depth)) {
 		err = kci_ioctl(node, CANOPEN_IOC_SUBSCRIBE, &arg);

@@ -86,8 +86,7 @@ static struct nlattr *entry_at(struct nlmsghdr *request, size_t offset)
 	struct nlattr *attr;
 	int rest;
 
-	kci_for_each_attr(attr, request, rest)
-	{
+	kci_for_each_attr(attr, request, rest) {
 		size_t start = (char *)attr - (char *)request;
 
 		if (offset >= start && offset < start + attr->nla_len)

@@ -9,7 +9,7 @@ struct kco_request {
 	LIST_ENTRY(kco_request) link;
 	struct kco_node *node;
 	struct canopen_event event;
-	_Alignas(uint64_t) uint8_t data[];
+	uint8_t data[] __attribute__((aligned(sizeof(uint64_t))));
 };
 
 static void refuse(struct kco_node *node, uint32_t id, uint32_t code)

@@ -176,8 +176,7 @@ void kci_transfer_done(struct kco_node *node, const struct canopen_event *event)
 {
 	struct kco_transfer *transfer;
 
-	LIST_FOREACH(transfer, &node->transfers, link)
-	{
+	LIST_FOREACH(transfer, &node->transfers, link) {
 		if (transfer->status != -EINPROGRESS || transfer->sdo.id != event->id)
 			continue;
 		transfer->status = collect(transfer, event);

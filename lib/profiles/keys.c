@@ -51,7 +51,7 @@ static int set_interface(struct kco_device *dev, const char *value)
 
 static int set_id(struct kco_device *dev, const char *value)
 {
-	uint32_t id;
+	uint32_t id = 0;
 
 	if (kci_parse_number(value, 1, CANOPEN_ID_UNCONFIGURED, &id) ||
 	    (id > KCI_MAX_NODE_ID && id != CANOPEN_ID_UNCONFIGURED))
@@ -126,7 +126,7 @@ static int set_bitrate(struct kco_device *dev, const char *value)
 
 static int set_watchdog(struct kco_device *dev, const char *value)
 {
-	uint32_t ms;
+	uint32_t ms = 0;
 
 	if (kci_parse_number(value, 0, MAX_WATCHDOG_MS, &ms) || (ms && ms < MIN_WATCHDOG_MS))
 		return kci_fail(EINVAL, "'%s' is neither 0 nor %d to %d milliseconds", value,
@@ -162,7 +162,7 @@ static int set_simulate(struct kco_device *dev, const char *value)
 static int set_serial(struct kco_device *dev, const char *value)
 {
 	struct kco_entry *entry = kco_dict_find(dev->dict, KCI_OD_IDENTITY, KCI_IDENTITY_SERIAL);
-	uint32_t serial;
+	uint32_t serial = 0;
 	int err;
 
 	if (!entry)
@@ -194,7 +194,7 @@ static struct kco_entry *split_assignment(struct kco_device *dev, const char *te
 
 static int set_default(struct kco_device *dev, const char *value)
 {
-	const char *text;
+	const char *text = "";
 	struct kco_entry *entry = split_assignment(dev, value, &text);
 	int err = entry ? kco_entry_set_text(entry, KCO_INITIAL, text) : -EINVAL;
 
@@ -203,7 +203,7 @@ static int set_default(struct kco_device *dev, const char *value)
 
 static int set_capacity(struct kco_device *dev, const char *value)
 {
-	const char *text;
+	const char *text = "";
 	struct kco_entry *entry = split_assignment(dev, value, &text);
 	uint32_t bytes = 0;
 	int err = entry ? kci_parse_number(text, 1, CANOPEN_MAX_MEMORY, &bytes) : -EINVAL;

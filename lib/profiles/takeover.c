@@ -63,7 +63,8 @@ int kci_takeover_mark(struct kco_device *dev)
 
 	if (dev->settings.folder)
 		sum = kci_crc32(sum, dev->settings.folder, strlen(dev->settings.folder));
-	kco_dict_for_each(entry, dev->dict) sum = sum_entry(sum, entry);
+	kco_dict_for_each(entry, dev->dict)
+		sum = sum_entry(sum, entry);
 	snprintf(mark, sizeof(mark), "%08x[%s]", sum, kci_device_name(dev));
 	return kco_dict_set_info(dev->dict, MARK_SECTION, MARK_KEY, mark);
 }

@@ -157,8 +157,7 @@ int kci_values_install(const struct kci_state *state, struct kco_node *node,
 {
 	const struct kco_entry *entry;
 
-	kco_dict_for_each(entry, dict)
-	{
+	kco_dict_for_each(entry, dict) {
 		uint16_t index = kco_entry_index(entry);
 		uint8_t sub = kco_entry_sub(entry);
 		const struct kci_record *record;
@@ -241,8 +240,7 @@ static int find_process_data(struct kci_state *mapped, struct kco_node *node,
 	const struct kco_entry *entry;
 	int err = 0;
 
-	kco_dict_for_each(entry, dict)
-	{
+	kco_dict_for_each(entry, dict) {
 		uint16_t index = kco_entry_index(entry);
 		uint8_t sub = kco_entry_sub(entry);
 		uint64_t mapping;

@@ -41,7 +41,6 @@ static void time_replies(struct can_frame request, canid_t reply)
 	}
 }
 
-
 static void await_slave(const char *unused)
 {
 	struct can_frame frame;

@@ -50,15 +50,20 @@ static inline int can_socket(const char *interface, int type, int protocol)
 	struct sockaddr_can addr = { AF_CAN, if_nametoindex(interface) };
 	int fd = socket(AF_CAN, type, protocol);
 
-	REQUIRE(!(protocol == CAN_BCM ? connect : bind)(fd, (struct sockaddr *)&addr, sizeof(addr)));
+	REQUIRE(!(protocol == CAN_BCM ? connect : bind)(fd, (struct sockaddr *)&addr,
+							sizeof(addr)));
 	return fd;
 }
 
 /* A kernel timer sends these, so a request finds the CPU busy with whatever else runs. */
 static inline void repeat(const char *interface, struct can_frame frame)
 {
-	struct bcm_msg_head head = { .opcode = TX_SETUP, .flags = SETTIMER | STARTTIMER,
-		.count = ROUNDS, .ival1 = { 0, GAP_US }, .can_id = frame.can_id, .nframes = 1 };
+	struct bcm_msg_head head = { .opcode = TX_SETUP,
+				     .flags = SETTIMER | STARTTIMER,
+				     .count = ROUNDS,
+				     .ival1 = { 0, GAP_US },
+				     .can_id = frame.can_id,
+				     .nframes = 1 };
 	char setup[sizeof(head) + sizeof(frame)];
 
 	memcpy(mempcpy(setup, &head, sizeof(head)), &frame, sizeof(frame));

@@ -50,8 +50,7 @@ char *describe_entries(const struct kco_dict *dict)
 	char *text;
 	FILE *out = open_text(&text, &size);
 
-	kco_dict_for_each(entry, dict)
-	{
+	kco_dict_for_each(entry, dict) {
 		put_entry(out, entry);
 		fputc('\n', out);
 	}
@@ -67,8 +66,7 @@ char *describe_exactly(const struct kco_dict *dict)
 	FILE *out = open_text(&text, &size);
 
 	fprintf(out, "node %u at %u\n", kco_dict_node_id(dict), kco_dict_bitrate(dict));
-	kco_dict_for_each(entry, dict)
-	{
+	kco_dict_for_each(entry, dict) {
 		uint16_t index = kco_entry_index(entry);
 
 		put_entry(out, entry);

@@ -166,8 +166,8 @@ TEST_F(modbus, a_client_that_reads_late_loses_no_reply_and_holds_up_nobody)
 TEST_F(modbus, what_is_not_modbus_ends_that_connection_alone)
 {
 	static const char *const streams[] = {
-		"0001 0001 0006 07" READ_RESULT, "0001 0000 0001 07",	 "0001 0000 00FF 07",
-		"0001 0000 0003 07 83 02",	 "474554202F2048545450",
+		("0001 0001 0006 07" READ_RESULT), "0001 0000 0001 07",	   "0001 0000 00FF 07",
+		"0001 0000 0003 07 83 02",	   "474554202F2048545450",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(streams); i++) {

@@ -64,8 +64,7 @@ TEST_F(corpus, every_readable_entry_is_as_its_file_gives_it)
 		}
 		node = kco_node_create(bus_name(self->rig.bus), ID, dict, self->rig.config);
 		ASSERT_TRUE(node && !kco_node_start(node)) TH_LOG("%s: %s", *path, kco_error());
-		kco_dict_for_each(entry, dict)
-		{
+		kco_dict_for_each(entry, dict) {
 			EXPECT_TRUE(reads_back(self->rig.bus, dict, entry))
 			TH_LOG("%s: %04X:%X", *path, kco_entry_index(entry), kco_entry_sub(entry));
 			entries++;

@@ -122,7 +122,7 @@ TEST_F(claims, only_the_applications_entries_can_be_claimed)
 
 TEST_F(claims, other_programs_reach_a_claimed_entry_only_through_its_owner)
 {
-	const char text[] = "more than eight bytes";
+	static const char text[] = "more than eight bytes";
 	struct kco_node *node = self->rig.node;
 	struct kco_node *other = kco_node_open(kco_node_name(node), KCO_WRITER);
 	struct kco_transfer *transfer;

@@ -236,7 +236,7 @@ static struct kco_node *alarmed;
 
 static void quit_on_alarm(int signal)
 {
-	kco_node_quit(alarmed);
+	kco_node_quit(alarmed); /* NOLINT(bugprone-signal-handler): this is its promise */
 }
 
 TEST_F(events, the_loop_ends_from_a_tick_a_thread_a_signal_or_a_deletion)

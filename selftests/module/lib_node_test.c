@@ -72,7 +72,7 @@ TEST_F(booted, a_node_opens_by_any_form_of_its_name)
 {
 	const char *name = kco_node_name(self->rig.node);
 	char path[64];
-	const char *forms[] = { name, path, name + strlen("canopen") };
+	const char *const forms[] = { name, path, name + strlen("canopen") };
 	const char *const wrong[] = { "", "canopen", "canopen-1", "canopen0x", "can0", "/dev/0" };
 
 	snprintf(path, sizeof(path), "/dev/%s", name);

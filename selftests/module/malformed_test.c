@@ -125,7 +125,8 @@ TEST_F(malformed, a_damaged_dictionary_is_refused_with_a_reason_or_makes_a_whole
 
 	ASSERT_NE(NULL, netlink);
 	/* Damage to a name tests little. */
-	kco_dict_for_each(entry, self->rig.dict) kco_entry_set_name(entry, "");
+	kco_dict_for_each(entry, self->rig.dict)
+		kco_entry_set_name(entry, "");
 	for (unsigned int i = 0; i < count; i++) {
 		struct nl_msg *request = new_node_request(netlink, &self->rig);
 		int number, err;
@@ -267,7 +268,7 @@ static void random_batch(struct canopen_batch *batch, uint8_t *arena)
 			.index = some_index(),
 			.sub = below(2) * below(6),
 			.type = below(8) ? 0 : below(32),
-			.flags = below(128) & below(128),
+			.flags = below(128) & below(256),
 			.size = edgy(),
 			.data = edgy(),
 		};

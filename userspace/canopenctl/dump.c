@@ -120,8 +120,7 @@ static void dump_dict(const struct kco_dict *dict, struct device *device)
 	unsigned int last_index = 0;
 
 	table_row(&table, "ENTRY", "NAME", "TYPE", "ACCESS", "PDO", "VALUE");
-	kco_dict_for_each(entry, dict)
-	{
+	kco_dict_for_each(entry, dict) {
 		struct row row = { .entry = entry };
 		size_t mark = kept();
 

@@ -71,8 +71,7 @@ static void record_configuration(struct device *device)
 	struct kco_entry *entry;
 
 	must(kco_dict_set_node_id(device_dict(device), node_status(device->node).node_id));
-	kco_dict_for_each(entry, device->dict)
-	{
+	kco_dict_for_each(entry, device->dict) {
 		size_t mark = kept();
 
 		record_parameter(device, entry);

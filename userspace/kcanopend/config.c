@@ -74,10 +74,10 @@ static char *decode(const struct plan *plan, const void *data, size_t size)
 	const char *encoding = wide_encoding(data, size);
 	char *text = encoding ? recode(encoding, data, &size) : strndup(data, size);
 
+	if (text && strlen(text) == size)
+		return text;
 	if (!text && errno == ENOMEM)
 		plan_error(plan, 0, "out of memory");
-	else if (text && strlen(text) == size)
-		return text;
 	else
 		plan_error(plan, 0, "%s: this is not a text file; save it as UTF-8", plan->file);
 	free(text);

@@ -15,8 +15,8 @@
 #ifdef HAVE_LIBSYSTEMD
 #include <systemd/sd-daemon.h>
 #else
-#define sd_notify(unset, state)		 ((void)0)
-#define sd_watchdog_enabled(unset, usec) 0
+#define sd_notify(...)		 ((void)0)
+#define sd_watchdog_enabled(...) 0
 #endif
 
 #include "daemon.h"

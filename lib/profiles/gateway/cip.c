@@ -49,8 +49,7 @@ static uint16_t identity_status(const struct kci_enip *enip)
 	const struct kci_cip_connection *connection;
 	uint16_t status = STATUS_NO_IO;
 
-	kci_for_each_connection(connection, enip)
-	{
+	kci_for_each_connection(connection, enip) {
 		if (connection->kind == CIP_OWNER)
 			return STATUS_CONFIGURED | STATUS_OWNED |
 			       (connection->run ? STATUS_IO_RUNNING : STATUS_IO_IDLE);

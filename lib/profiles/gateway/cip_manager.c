@@ -227,9 +227,10 @@ static struct kci_cip_connection *find(struct kci_enip *enip, const struct kci_c
 {
 	struct kci_cip_connection *connection;
 
-	kci_for_each_connection(connection, enip) if (connection->kind != CIP_FREE &&
-						      !memcmp(&connection->triple, triple,
-							      sizeof(*triple))) return connection;
+	kci_for_each_connection(connection, enip)
+		if (connection->kind != CIP_FREE &&
+		    !memcmp(&connection->triple, triple, sizeof(*triple)))
+			return connection;
 	return NULL;
 }
 
@@ -267,8 +268,7 @@ static uint16_t find_slot(struct kci_enip *enip, unsigned int kind,
 	struct kci_cip_connection *connection;
 	unsigned int count = 0;
 
-	kci_for_each_connection(connection, enip)
-	{
+	kci_for_each_connection(connection, enip) {
 		count += connection->kind == kind;
 		if (connection->kind == CIP_FREE)
 			*slot = connection;
@@ -358,12 +358,13 @@ static uint8_t forward_close(struct kci_cip_message *message)
 		return answer(message, &triple, CIP_TOO_LITTLE_DATA);
 
 	connection = find(message->enip, &triple);
-	if (!connection)
-		message->extra = FAIL_NOT_FOUND;
-	else if (connection->ends.peer.v4.sin_addr.s_addr != message->ends.peer.v4.sin_addr.s_addr)
+	if (connection &&
+	    connection->ends.peer.v4.sin_addr.s_addr != message->ends.peer.v4.sin_addr.s_addr)
 		return answer(message, &triple, CIP_NO_PRIVILEGE);
-	else
+	if (connection)
 		kci_cip_close(message->enip, connection);
+	else
+		message->extra = FAIL_NOT_FOUND;
 	return answer(message, &triple, CIP_SUCCESS);
 }
 

@@ -173,10 +173,10 @@ static struct kci_cip_connection *find_explicit(const struct exchange *x, uint32
 {
 	struct kci_cip_connection *connection;
 
-	kci_for_each_connection(connection,
-				x->enip) if (connection->kind == CIP_EXPLICIT &&
-					     connection->output_id == id &&
-					     connection->client == x->client) return connection;
+	kci_for_each_connection(connection, x->enip)
+		if (connection->kind == CIP_EXPLICIT && connection->output_id == id &&
+		    connection->client == x->client)
+			return connection;
 	return NULL;
 }
 
@@ -281,8 +281,7 @@ static void closed(struct kci_client *client)
 	struct kci_enip *enip = enip_of(client->listener);
 	struct kci_cip_connection *connection;
 
-	kci_for_each_connection(connection, enip)
-	{
+	kci_for_each_connection(connection, enip) {
 		if (connection->client != client)
 			continue;
 		connection->client = NULL;
@@ -297,8 +296,7 @@ static uint64_t run(struct kci_listener *listener, uint64_t now)
 	uint64_t next = kci_enip_discovery_run(enip, now);
 	struct kci_cip_connection *connection;
 
-	kci_for_each_connection(connection, enip)
-	{
+	kci_for_each_connection(connection, enip) {
 		if (connection->kind == CIP_FREE)
 			continue;
 		if (connection->expires_at <= now)

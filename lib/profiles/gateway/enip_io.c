@@ -17,10 +17,10 @@ static struct kci_cip_connection *find(struct kci_enip *enip, uint32_t id,
 {
 	struct kci_cip_connection *connection;
 
-	kci_for_each_connection(connection,
-				enip) if (is_cyclic(connection) && connection->output_id == id &&
-					  connection->ends.peer.v4.sin_addr.s_addr ==
-						  ends->peer.v4.sin_addr.s_addr) return connection;
+	kci_for_each_connection(connection, enip)
+		if (is_cyclic(connection) && connection->output_id == id &&
+		    connection->ends.peer.v4.sin_addr.s_addr == ends->peer.v4.sin_addr.s_addr)
+			return connection;
 	return NULL;
 }
 
@@ -109,8 +109,7 @@ uint64_t kci_enip_io_run(struct kci_enip *enip, uint64_t now)
 	struct kci_cip_connection *connection;
 	uint64_t next = KCI_NEVER;
 
-	kci_for_each_connection(connection, enip)
-	{
+	kci_for_each_connection(connection, enip) {
 		if (!is_cyclic(connection))
 			continue;
 		if (connection->send_at <= now) {

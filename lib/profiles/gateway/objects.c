@@ -64,7 +64,8 @@ int kci_gateway_add_objects(struct kco_dict *dict)
 	err = add_record(dict, ROUTE, entries[KCO_GATEWAY_CALL].sub, "Object Route Function");
 	if (!err)
 		err = add_record(dict, CONTROL, KCI_SUB_CONTROL_WORD, "Fieldbus Control");
-	for_each_field(field) err = err ?: add_field(dict, field);
+	for_each_field(field)
+		err = err ?: add_field(dict, field);
 	return err;
 }
 

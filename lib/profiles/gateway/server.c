@@ -155,7 +155,9 @@ static struct kci_client *find_room(struct kci_listener *listener, const union k
 		kci_server_refused(listener, peer, "not on the allow-list");
 		return NULL;
 	}
-	for_each_client(client, listener) if (client->socket.fd < 0) return client;
+	for_each_client(client, listener)
+		if (client->socket.fd < 0)
+			return client;
 	kci_server_refused(listener, peer, "the limit of 32 clients is reached");
 	return NULL;
 }
@@ -209,7 +211,8 @@ void kci_listener_add(struct kci_server *server, struct kci_listener *listener,
 	listener->server = server;
 	listener->protocol = protocol;
 	listener->paused_until = KCI_NEVER;
-	for_each_client(client, listener) client->socket.fd = -1;
+	for_each_client(client, listener)
+		client->socket.fd = -1;
 
 	listener->next = server->listeners;
 	server->listeners = listener;
@@ -232,8 +235,7 @@ static uint64_t listener_run(struct kci_listener *listener, uint64_t now)
 		watch(listener->server, EPOLL_CTL_MOD, &listener->socket, EPOLLIN);
 	}
 
-	for_each_client(client, listener)
-	{
+	for_each_client(client, listener) {
 		if (client->socket.fd < 0 || !idle_ns)
 			continue;
 		if (client->active_at + idle_ns <= now)
@@ -281,7 +283,9 @@ void kci_server_close(struct kci_server *server)
 		struct kci_client *client;
 
 		server->listeners = listener->next;
-		for_each_client(client, listener) if (client->socket.fd >= 0) client_close(client);
+		for_each_client(client, listener)
+			if (client->socket.fd >= 0)
+				client_close(client);
 		kci_socket_close(server, &listener->socket);
 		listener->protocol->free(listener);
 	}
