@@ -81,13 +81,17 @@ TEST_F(bitrate, object_2001_changes_it_at_the_next_reset_and_shows_the_controlle
 
 TEST_F(bitrate, it_is_refused_where_a_neighbour_would_be_cut_off_unasked)
 {
+	struct kco_device *intruder;
+
 	ASSERT_NE(NULL, stage_run("burkert", SETTINGS("id", "10", "serial", "10")));
 	ASSERT_NE(NULL, stage_run("burkert", SETTINGS("id", "9", "serial", "9")));
 	PLAY("w 2001:1 03 !08000022; > 7E5#40 39000000 000000; > 7E5#41 00000000 000000;"
 	     "> 7E5#42 00000100 000000; > 7E5#43 09000000 000000; < 7E4#44*;" SET_125K
 	     "< 7E4#13 01*");
 	EXPECT_NE(NULL, strstr(stage.said, "would cut off canopen"));
-	EXPECT_EQ(-EBUSY, kco_device_start(stage_new("bs4592", SETTINGS("dip", "000011"))));
+	intruder = stage_new("bs4592", SETTINGS("dip", "000011"));
+	EXPECT_EQ(-EBUSY, kco_device_start(intruder));
+	kco_device_free(intruder);
 	EXPECT_EQ(500000, bitrate());
 
 	PLAY(LSS_CONFIGURE SET_125K "< 7E4#13 00*; < 7E4#13 00*;" ACTIVATE);

@@ -69,7 +69,9 @@ TEST_F(bs459x, each_device_has_its_rows_of_the_object_index)
 	for (int probe = 0; probe <= 1; probe++) {
 		ASSERT_TRUE(power_on(probe ? "bs4592" : "bs4591", NULL));
 		PLAY("r 1000:0 000%d0191; r 1014:0 0000009E; r 6401:1 !08000024", probe ? 4 : 7);
+		PLAY("r 6000:1 !%s", probe ? "06020000" : "08000024");
 		ASSERT_EQ(0, kco_bs459x_set_analogue(device, 1));
+		ASSERT_EQ(probe ? -ENOTSUP : 0, kco_bs4591_set_limits(device, false, true));
 		for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
 			bool absent = probe && rows[i].actuator_only;
 			uint8_t data[64];

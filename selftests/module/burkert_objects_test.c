@@ -3,7 +3,7 @@
 #include "burkert.h"
 
 #define ANY	(-1)
-#define NO_DATA (-2) /* nothing on vcan measures it */
+#define NO_DATA (-2) /* nothing has measured it */
 
 #define U8     CANOPEN_TYPE_U8
 #define U16    CANOPEN_TYPE_U16
@@ -62,12 +62,12 @@ static const struct row {
 	{ 0x2001, 2, 2, U8, RW, 9 },
 	{ 0x2001, 3, 4, U8, RW, 0 },
 	{ 0x2001, 5, 5, U32, RO, ANY },
-	{ 0x2001, 6, 6, U8, RO, NO_DATA },
-	{ 0x2001, 7, 7, U8, RW, NO_DATA },
-	{ 0x2001, 8, 8, U8, RO, NO_DATA },
-	{ 0x2001, 9, 9, U8, RW, NO_DATA },
+	{ 0x2001, 6, 6, U8, RO, 0 },
+	{ 0x2001, 7, 7, U8, RW, 0 },
+	{ 0x2001, 8, 8, U8, RO, 0 },
+	{ 0x2001, 9, 9, U8, RW, 0 },
 	{ 0x2001, 0xa, 0xa, U8, RO, 127 },
-	{ 0x2001, 0xb, 0xb, U8, RO, NO_DATA },
+	{ 0x2001, 0xb, 0xb, U8, RO, 0 },
 	{ 0x2001, 0xd, 0xd, U8, RO, ANY },
 	{ 0x2002, 0, 0, U8, RO, 5 },
 	{ 0x2002, 2, 4, TEXT, RW, ANY },
