@@ -116,5 +116,5 @@ fuzz-%: FORCE
 
 bench:
 	@$(NEED) build guest bench
-	+@$(AGAIN) $(if $(DIRECT),userspace,guest-product) $(BENCHMARKS)
+	+@$(AGAIN) -s $(if $(DIRECT),userspace,guest-product) $(BENCHMARKS)
 	@KERNEL=$(KERNEL) selftests/bench/run

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Times the way between an application and the bus: application INTERFACE out|in [NODE]
- * With a node it uses the library, and without one a raw socket.
+ * Times the way between an application and the bus: application INTERFACE WAY [NODE]
+ * With a node it uses the library, and without one a raw socket. WAY is "out" or "in"; or "poll",
+ * in which the socket waits as the library does; or "unmapped", a value that sends no frame.
  */
+#include <poll.h>
+
 #include <kcanopen.h>
 
 #include "sample.h"
@@ -27,12 +30,23 @@ static void send_values(struct kco_node *node, int fd)
 	}
 }
 
+static void set_unmapped(struct kco_node *node)
+{
+	printf("%d", ROUNDS);
+	for (; count < ROUNDS; count++) {
+		int64_t start = now_ns();
+
+		REQUIRE(!kco_node_set_uint(node, INPUT, 2, count % 2));
+		print_sample(now_ns() - start);
+	}
+}
+
 static void note_value(struct kco_node *node, const struct canopen_event *event, void *data)
 {
 	times[count++] = now_ns();
 }
 
-static void receive_values(const char *interface, struct kco_node *node, int fd)
+static void receive_values(const char *interface, struct kco_node *node, int fd, bool polls)
 {
 	struct can_frame frame = { RPDO, .len = 1 };
 
@@ -42,6 +56,7 @@ static void receive_values(const char *interface, struct kco_node *node, int fd)
 		if (node) {
 			REQUIRE(kco_node_wait(node, -1) > 0);
 		} else {
+			REQUIRE(!polls || poll(&(struct pollfd){ fd, POLLIN }, 1, -1) > 0);
 			REQUIRE(read(fd, &frame, sizeof(frame)) > 0);
 			note_value(NULL, NULL, NULL);
 		}
@@ -57,6 +72,10 @@ int main(int argc, char **argv)
 	int fd;
 
 	REQUIRE(argc == 3 || node);
+	if (node && !strcmp(argv[2], "unmapped")) {
+		set_unmapped(node);
+		return 0;
+	}
 	out = !strcmp(argv[2], "out");
 	fd = node ? -1 : can_socket(argv[1], SOCK_RAW, CAN_RAW);
 	REQUIRE(!node || !kco_nmt_local(node, CANOPEN_NMT_START));
@@ -65,7 +84,7 @@ int main(int argc, char **argv)
 	if (out)
 		send_values(node, fd);
 	else
-		receive_values(argv[1], node, fd);
+		receive_values(argv[1], node, fd, !strcmp(argv[2], "poll"));
 
 	printf("%d", ROUNDS);
 	for (int i = 0; i < ROUNDS && bus_receive(bus, out ? TPDO : RPDO, &frame, 0); i++)

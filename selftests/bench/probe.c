@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Times any slave from the bus side: probe INTERFACE MEASUREMENT [ARGUMENT] */
+#include <linux/can/raw.h>
 #include <stdlib.h>
 
 #include "sample.h"
@@ -67,9 +68,14 @@ static void configure(const char *unused)
 	nmt(0x01);
 }
 
-static void time_sync(const char *reply)
+/* With the CAN-ID of the @last of several TPDOs. Keeping the others would cost the kernel memory. */
+static void time_sync(const char *last)
 {
-	time_replies((struct can_frame){ SYNC }, reply ? strtoul(reply, NULL, 16) : TPDO);
+	canid_t reply = last ? strtoul(last, NULL, 16) : TPDO;
+	struct can_filter filters[] = { { SYNC, CAN_SFF_MASK }, { reply, CAN_SFF_MASK } };
+
+	REQUIRE(!last || !setsockopt(bus_fd(bus), SOL_CAN_RAW, CAN_RAW_FILTER, filters, sizeof(filters)));
+	time_replies((struct can_frame){ SYNC }, reply);
 }
 
 static void time_sdo(const char *unused)

@@ -104,7 +104,7 @@ function describe({ eds }) {
 		parameterName: `Byte ${index}`, dataType: DataType.UNSIGNED8, defaultValue,
 	});
 
-	eds.addSdoClientParameter(9);
+	eds.addSdoClientParameter(9, 0x609, 0x589);
 	eds.addSdoClientParameter(10, 0x60a, 0x58a);
 	eds.addHeartbeatConsumer(9, 60000);
 	eds.addEmcyConsumer(0x89);

@@ -34,6 +34,7 @@ test_every_make_target_in_the_readme_exists() {
 test_the_readmes_commands_and_example_work() {
 	# The guest's files are a throw-away copy, and what is built stays as it is.
 	make -s -o userspace install-userspace BUILD="$BUILD"
+	ip link set can0 down
 	defer ip link set can0 down
 	defer delete_nodes
 	ln -s "$TOP"/* "$tmp"
