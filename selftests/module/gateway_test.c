@@ -259,6 +259,7 @@ TEST_F(gw, auto_start_takes_in_nodes_that_boot_later)
 	EXPECT_TRUE(bus_expect(bus, "000#0100"));
 	EXPECT_TRUE(AWAIT(state_of(node9) == CANOPEN_STATE_OPERATIONAL));
 	EXPECT_EQ(CANOPEN_STATE_OPERATIONAL, state_of(gateway));
+	EXPECT_TRUE(bus_silent(bus, "000#*", 50));
 
 	ASSERT_EQ(0, set(KCO_GATEWAY_CONTROL_WORD, 0x8109));
 	EXPECT_TRUE(bus_expect(bus, "000#8109"));

@@ -94,18 +94,13 @@ static int open_listeners(struct kci_gateway *gateway)
 
 static int gateway_attach(struct kco_device *dev)
 {
-	const uint64_t events = KCO_EVENT(CANOPEN_EVENT_RESET) | KCO_EVENT(CANOPEN_EVENT_HEARTBEAT);
 	struct kci_gateway *gateway = kci_gateway_of(dev);
 	int err;
 
 	err = kci_server_init(&gateway->server, &gateway->machine, &gateway->policy);
 	if (!err)
 		err = open_listeners(gateway);
-	if (!err)
-		err = kci_gateway_claim_objects(gateway);
-	if (!err && !kco_node_listen(kco_device_node(dev), events, on_event, gateway))
-		err = -errno;
-	return err;
+	return err ?: kci_gateway_claim_objects(gateway);
 }
 
 static void announce(struct kci_gateway *gateway, const char *protocol,
@@ -122,10 +117,14 @@ static void announce(struct kci_gateway *gateway, const char *protocol,
 
 static int gateway_start(struct kco_device *dev)
 {
+	const uint64_t events = KCO_EVENT(CANOPEN_EVENT_RESET) | KCO_EVENT(CANOPEN_EVENT_HEARTBEAT);
 	struct kci_gateway *gateway = kci_gateway_of(dev);
 	uint32_t mode = control_entry(gateway, KCI_SUB_CONTROL_MODE);
 	int err;
 
+	/* Only now, or power-on would start the network twice. */
+	if (!kco_node_listen(kco_device_node(dev), events, on_event, gateway))
+		return -errno;
 	gateway->watch.fd = gateway->server.fd;
 	err = kci_watch_set(dev, &gateway->watch, EPOLLIN);
 	if (err)
