@@ -162,13 +162,14 @@ static int canopen_dev_publish(struct canopen_dev *dev, struct netlink_ext_ack *
 	}
 	list_add_tail(&dev->link, &dev->iface->devs);
 	list_add_tail(&dev->draft, &canopen_drafts);
+	sock_hold(dev->builder);
 	kref_get(&dev->ref);
 	xa_store(&canopen_devs, dev->number, dev, GFP_KERNEL);
 	return 0;
 }
 
-/* Makes a built node a draft on @netdev, for as long as the netlink port @builder is open. */
-int canopen_dev_register(struct canopen_dev *dev, struct net_device *netdev, u32 builder,
+/* Makes a built node a draft on @netdev, for as long as the netlink socket @builder is open. */
+int canopen_dev_register(struct canopen_dev *dev, struct net_device *netdev, struct sock *builder,
 			 struct netlink_ext_ack *extack)
 {
 	struct canopen_iface *iface;
@@ -195,6 +196,12 @@ int canopen_dev_register(struct canopen_dev *dev, struct net_device *netdev, u32
 	return err;
 }
 
+static void canopen_dev_end_draft(struct canopen_dev *dev)
+{
+	list_del_init(&dev->draft);
+	sock_put(dev->builder);
+}
+
 int canopen_dev_start(struct canopen_dev *dev, struct netlink_ext_ack *extack)
 {
 	int err;
@@ -214,7 +221,7 @@ int canopen_dev_start(struct canopen_dev *dev, struct netlink_ext_ack *extack)
 	canopen_dev_unlock(dev);
 	if (err)
 		return err;
-	list_del_init(&dev->draft);
+	canopen_dev_end_draft(dev);
 	canopen_nl_notify(dev, CANOPEN_CMD_NODE_START_NTF);
 	return 0;
 }
@@ -225,6 +232,8 @@ void canopen_dev_delete(struct canopen_dev *dev)
 	ASSERT_RTNL();
 	if (list_empty(&dev->draft))
 		canopen_nl_notify(dev, CANOPEN_CMD_NODE_DEL_NTF);
+	else
+		canopen_dev_end_draft(dev);
 	xa_erase(&canopen_devs, dev->number);
 	canopen_file_destroy_device(dev->number);
 
@@ -236,7 +245,6 @@ void canopen_dev_delete(struct canopen_dev *dev)
 	canopen_dev_unlock(dev);
 	canopen_alarm_cancel(&dev->alarm);
 
-	list_del(&dev->draft);
 	list_del(&dev->link);
 	canopen_iface_detach_if_unused(dev->iface);
 	canopen_dev_put(dev);
@@ -284,8 +292,9 @@ static int canopen_netlink_event(struct notifier_block *nb, unsigned long event,
 	    list_empty(&canopen_drafts))
 		return NOTIFY_DONE;
 	rtnl_lock();
+	/* Not by port ID, which another socket may have taken by now. */
 	list_for_each_entry_safe(dev, next, &canopen_drafts, draft)
-		if (dev->builder == closed->portid && net_eq(dev->iface->net, closed->net))
+		if (sock_flag(dev->builder, SOCK_DEAD))
 			canopen_dev_delete(dev);
 	rtnl_unlock();
 	return NOTIFY_DONE;

@@ -24,7 +24,7 @@ struct netlink_ext_ack;
  * @transfer_bytes: the sum of their sizes
  * @alarm: for @node
  * @info: userspace's text, or NULL; never changes
- * @builder: netlink port of the socket that made the node
+ * @builder: the netlink socket that made the node; held while it is a draft
  * @draft: in the list of nodes that are not started; RTNL
  * @link: in &canopen_iface.devs until @dead; RTNL
  * @ref: one for not being @dead, one for each file and netlink request
@@ -44,7 +44,7 @@ struct canopen_dev {
 	u32 transfer_bytes;
 	struct canopen_alarm alarm;
 	char *info;
-	u32 builder;
+	struct sock *builder;
 	struct list_head draft;
 	struct list_head link;
 	struct kref ref;
@@ -71,7 +71,7 @@ struct canopen_dev *canopen_dev_get_next(const struct net *net, unsigned long *n
 void canopen_dev_put(struct canopen_dev *dev);
 
 /* Under the RTNL */
-int canopen_dev_register(struct canopen_dev *dev, struct net_device *netdev, u32 builder,
+int canopen_dev_register(struct canopen_dev *dev, struct net_device *netdev, struct sock *builder,
 			 struct netlink_ext_ack *extack);
 int canopen_dev_start(struct canopen_dev *dev, struct netlink_ext_ack *extack);
 void canopen_dev_delete(struct canopen_dev *dev);

@@ -115,8 +115,9 @@ int canopen_subscribe(struct canopen_call *call)
 	}
 
 	err = canopen_call_enter(call);
+	/* The owner has a place of its own, so that observers cannot lock it out. */
 	if (!err && events && !file->queue.events &&
-	    file->dev->nr_subscribers == CANOPEN_MAX_SUBSCRIBERS)
+	    file->dev->nr_subscribers >= CANOPEN_MAX_SUBSCRIBERS + (file->dev->owner == file))
 		err = -ENOSPC;
 	if (!err)
 		events = canopen_file_resubscribe(file, wish->mask, events, depth);

@@ -60,8 +60,13 @@ static void canopen_iface_receive(struct sk_buff *skb, void *data)
 	if (unlikely(!can_is_can_skb(skb)))
 		return;
 	sender = canopen_sender(iface, skb);
-	if (!sender && !co_bus_wants(bus, cf->can_id) && likely(!READ_ONCE(bus->off)))
+	if (!sender && unlikely(READ_ONCE(bus->off))) {
+		/* Drivers empty their FIFO after reporting bus-off, which is no sign of recovery. */
+		if (!netif_carrier_ok(skb->dev))
+			return;
+	} else if (!sender && !co_bus_wants(bus, cf->can_id)) {
 		return;
+	}
 
 	spin_lock(&iface->lock);
 	if (!sender || !co_bus_last_echo(bus, cf->can_id))

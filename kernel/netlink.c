@@ -158,7 +158,7 @@ static int canopen_nl_reply_number(struct genl_info *info, u32 number)
 }
 
 /* A node whose number its maker does not learn is of no use. */
-static int canopen_nl_register(struct genl_info *info, struct canopen_dev *dev)
+static int canopen_nl_register(struct sk_buff *skb, struct genl_info *info, struct canopen_dev *dev)
 {
 	u32 ifindex = nla_get_u32(info->attrs[CANOPEN_A_NODE_IFINDEX]);
 	struct net_device *netdev = __dev_get_by_index(genl_info_net(info), ifindex);
@@ -172,7 +172,7 @@ static int canopen_nl_register(struct genl_info *info, struct canopen_dev *dev)
 		GENL_SET_ERR_MSG(info, "not a CAN interface");
 		return -EMEDIUMTYPE;
 	}
-	err = canopen_dev_register(dev, netdev, info->snd_portid, info->extack);
+	err = canopen_dev_register(dev, netdev, NETLINK_CB(skb).sk, info->extack);
 	if (err)
 		return err;
 	err = canopen_nl_reply_number(info, dev->number);
@@ -203,7 +203,7 @@ static int canopen_nl_node_new_doit(struct sk_buff *skb, struct genl_info *info)
 	err = canopen_nl_build(info, dev, &plan);
 	if (!err) {
 		rtnl_lock();
-		err = canopen_nl_register(info, dev);
+		err = canopen_nl_register(skb, info, dev);
 		rtnl_unlock();
 	}
 	canopen_dev_put(dev);

@@ -16,7 +16,7 @@
  * @user: its values in userspace
  * @items: @small, or allocated
  * @count: of @items that have been fetched
- * @bytes: allocated for their strings and domains
+ * @room: bytes left for their strings and domains
  * @set: the direction
  * @small: see @items
  */
@@ -24,7 +24,7 @@ struct canopen_items {
 	struct canopen_value __user *user;
 	struct co_item *items;
 	u32 count;
-	u32 bytes;
+	u32 room;
 	bool set;
 	struct co_item small[CANOPEN_SMALL_BATCH];
 };
@@ -60,9 +60,9 @@ static int canopen_item_fetch_bytes(struct canopen_items *batch, struct co_item 
 	}
 	if (!size)
 		return 0;
-	batch->bytes += size;
-	if (batch->bytes > CANOPEN_MAX_MEMORY)
+	if (size > batch->room)
 		return -E2BIG;
+	batch->room -= size;
 	item->bytes = co_port_alloc(size);
 	if (!item->bytes)
 		return -ENOMEM;
@@ -151,6 +151,13 @@ static void canopen_items_free(struct canopen_items *batch)
 		kvfree(batch->items);
 }
 
+/* Enough for every value, live and stored. It bounds the time under the lock by the node's size. */
+static u32 canopen_batch_room(const struct co_node *node)
+{
+	return min_t(u64, 2 * data_race(node->counters[CANOPEN_COUNTER_MEMORY]),
+		     CANOPEN_MAX_MEMORY);
+}
+
 static int canopen_batch(struct canopen_call *call, bool set)
 {
 	const struct canopen_batch *arg = &call->arg.batch;
@@ -163,7 +170,7 @@ static int canopen_batch(struct canopen_call *call, bool set)
 		return -E2BIG;
 	batch.user = u64_to_user_ptr(arg->values);
 	batch.count = 0;
-	batch.bytes = 0;
+	batch.room = canopen_batch_room(&call->file->dev->node);
 	batch.set = set;
 	batch.items = batch.small;
 	if (arg->count > CANOPEN_SMALL_BATCH) {

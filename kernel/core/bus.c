@@ -167,5 +167,5 @@ void co_bus_receive(struct co_bus *bus, const struct can_frame *cf, const void *
 		co_bus_recovered(bus);
 	co_bus_deliver(bus, cf, sender);
 	if (!bus->tx.in_flight)
-		bus->tx.streak = 0;
+		bus->tx.drained = true;
 }

@@ -26,6 +26,9 @@
 
 #define CO_BUCKETS 256
 
+/* Echoes in a row, after which the sender pauses. */
+#define CO_STREAK 1024
+
 /**
  * struct co_listener - a service's interest in one CAN-ID
  * @link: in a bucket while listening
@@ -67,8 +70,9 @@ struct co_slot {
  * @urgent: waiting slots, oldest first
  * @bulk: likewise, for SDO blocks
  * @in_flight: frames whose echo has not come
- * @streak: echoes since nothing was on its way
+ * @streak: echoes without a rest
  * @backoff: how long the last refusal made us wait; 0 after a success
+ * @drained: since the last frame was sent, there was a time with none on its way
  * @paused: @resume is a pause, which an echo does not end
  * @resume: nothing is sent before then; 0 if there is no such time
  * @progress: when @in_flight was last low
@@ -80,6 +84,7 @@ struct co_tx {
 	u32 in_flight;
 	u32 streak;
 	u32 backoff;
+	bool drained;
 	bool paused;
 	u64 resume;
 	u64 progress;
@@ -168,10 +173,12 @@ static inline bool co_bus_last_echo(struct co_bus *bus, canid_t id)
 {
 	struct co_tx *tx = &bus->tx;
 
-	if (tx->in_flight != 1 || co_tx_waiting(tx) || co_bus_wants(bus, id))
+	if (tx->in_flight != 1 || tx->streak == CO_STREAK - 1 || co_tx_waiting(tx) ||
+	    co_bus_wants(bus, id))
 		return false;
 	tx->in_flight = 0;
-	tx->streak = 0;
+	tx->streak++;
+	tx->drained = true;
 	return true;
 }
 

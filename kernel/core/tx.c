@@ -21,9 +21,11 @@
 /*
  * A virtual bus takes no time, so PDOs that feed each other would run for ever in one softirq. We
  * pause after so many echoes in a row. A real bus has the rest of the window to work off meanwhile.
+ * The row ends when nothing is on its way, unless we send again sooner than any wire could have
+ * carried the last frame: then the ring runs through another interface.
  */
-#define CO_STREAK 1024
-#define CO_PAUSE  NSEC_PER_MSEC
+#define CO_CALM	 (40 * NSEC_PER_USEC)
+#define CO_PAUSE NSEC_PER_MSEC
 
 void co_tx_init(struct co_tx *tx)
 {
@@ -61,6 +63,9 @@ static bool co_tx_hand_over(struct co_bus *bus, struct co_slot *slot)
 		return false;
 	}
 	tx->backoff = 0;
+	if (tx->drained && bus->now - tx->progress >= CO_CALM)
+		tx->streak = 0;
+	tx->drained = false;
 	/* Not above that mark, or the echoes of heartbeats would hide that a block is stuck. */
 	if (tx->in_flight++ < CO_WINDOW_BULK)
 		tx->progress = bus->now;
@@ -147,6 +152,9 @@ void co_tx_echo(struct co_bus *bus)
 
 	if (tx->in_flight)
 		tx->in_flight--;
+	/* A backlog of urgent frames keeps the window full, and is no stall while echoes come. */
+	if (!list_empty(&tx->urgent))
+		tx->progress = bus->now;
 	if (++tx->streak == CO_STREAK) {
 		tx->streak = 0;
 		tx->paused = true;

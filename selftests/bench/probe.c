@@ -74,7 +74,8 @@ static void time_sync(const char *last)
 	canid_t reply = last ? strtoul(last, NULL, 16) : TPDO;
 	struct can_filter filters[] = { { SYNC, CAN_SFF_MASK }, { reply, CAN_SFF_MASK } };
 
-	REQUIRE(!last || !setsockopt(bus_fd(bus), SOL_CAN_RAW, CAN_RAW_FILTER, filters, sizeof(filters)));
+	REQUIRE(!last ||
+		!setsockopt(bus_fd(bus), SOL_CAN_RAW, CAN_RAW_FILTER, filters, sizeof(filters)));
 	time_replies((struct can_frame){ SYNC }, reply);
 }
 

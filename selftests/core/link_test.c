@@ -133,4 +133,32 @@ TEST(nodes_whose_pdos_feed_each_other_let_time_pass)
 	ASSERT_TRUE(play("> 000#8000; ignore") && script_end());
 }
 
+TEST(so_does_a_ring_through_another_interface_but_not_a_fast_master)
+{
+	for (int gap_us = 0; gap_us <= 50; gap_us += 50) {
+		script_begin("1800:02 u8 rw 1");
+		ASSERT_TRUE(play(START));
+		sim.sends = 0;
+		for (int i = 0; i < 5000; i++)
+			ASSERT_TRUE(play("pass %dus; > 080#; ignore", gap_us));
+		EXPECT_EQ(gap_us ? 5000 : CO_STREAK - 1, sim.sends);
+		ASSERT_TRUE(play("pass 1ms; ignore") && script_end());
+	}
+}
+
+TEST(a_long_backlog_of_pdos_keeps_to_its_share_of_the_interfaces_queue)
+{
+	script_begin("1800:02 u8 rw 1");
+	for (int id = 1; id <= SIM_MAX_NODES; id++)
+		ASSERT_TRUE(play(id > 1 ? "add %d" : "new %d; boot; ignore", id));
+	ASSERT_TRUE(play("> 000#0100"));
+	sim.frame_time = FRAME_TIME;
+	ASSERT_TRUE(play("> 080#"));
+	for (int sent = 0; sent < SIM_MAX_NODES; sent++) {
+		ASSERT_EQ(min(8, SIM_MAX_NODES - sent), sim.queue.count);
+		sim_advance(FRAME_TIME);
+	}
+	ASSERT_TRUE(play("ignore") && script_end());
+}
+
 TEST_HARNESS_MAIN

@@ -105,7 +105,8 @@ TEST_F(bitrate, a_block_passes_the_drivers_10_frame_queue)
 
 	rig_fill(out, sizeof(out), 1);
 	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "9")));
-	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "1", "interface", "can1")));
+	/* On the same card: the emulated wire takes no time, and would overrun the other's FIFO. */
+	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "1")));
 	ASSERT_EQ(0, kco_sdo_write(stage.node, 9, 0x2000, 0, out, sizeof(out), CANOPEN_SDO_BLOCK));
 	ASSERT_EQ(sizeof(in),
 		  kco_sdo_read(stage.node, 9, 0x2000, 0, in, sizeof(in), CANOPEN_SDO_BLOCK));

@@ -121,6 +121,8 @@ TEST_F(field, case_17_rpdo_deadline_errors)
 	mark();
 	PLAY("> 209#01; > 309#01");
 	ASSERT_TRUE(take_after(100 * MS, "089#508211*"));
+	/* The second RPDO's deadline is a moment later. */
+	usleep(1000);
 	for (int i = 0; i < 4; i++)
 		PLAY("> 209#01; none 089#*; r 1001:0 11");
 	PLAY("> 000#8009;" START "> 209#01; > 309#01; r 1001:0 00");

@@ -31,7 +31,8 @@ test_npms_canopen_drives_a_node_and_tshark_finds_nothing_malformed() {
 	expect_frame 080#03
 	canopenctl del "$NODE"
 
-	rows=$(dissect -T fields -e _ws.col.Protocol -e _ws.malformed -e _ws.col.Info -e can.id)
+	# The dissector leaves remote frames alone.
+	rows=$(dissect -Y "can.flags.rtr == 0" -T fields -e _ws.col.Protocol -e _ws.malformed -e _ws.col.Info -e can.id)
 	assert_eq "$(cut -f 1,2 <<<"$rows" | sort -u)" $'CANopen\t'
 	for service in NMT 'NMT Error Control' SYNC EMCY 'PDO1 .tx.' 'Default-SDO .tx.' 'LSS .Slave.'; do
 		assert_match "$rows" $'\t'"$service"

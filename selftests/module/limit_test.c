@@ -222,6 +222,18 @@ TEST_F(limits, a_batch_has_1024_values)
 	EXPECT_EQ(CANOPEN_MAX_BATCH - 1, rig_get(node, RIG_TYPED(U16), 0));
 }
 
+TEST_F(limits, a_batch_cannot_copy_one_long_value_over_and_over)
+{
+	static struct canopen_value values[CANOPEN_MAX_BATCH / 2];
+	static uint8_t room[RIG_IMAGE_SIZE];
+
+	for (size_t i = 0; i < ARRAY_SIZE(values); i++)
+		values[i] = (struct canopen_value){ RIG_IMAGE, .flags = CANOPEN_VALUE_BYTES,
+						    .size = sizeof(room), .data = (uintptr_t)room };
+	EXPECT_EQ(-E2BIG, kco_node_get(self->rig.node, values, ARRAY_SIZE(values)));
+	EXPECT_EQ(0, kco_node_get(self->rig.node, values, 2));
+}
+
 TEST_F(limits, applications_raise_32_errors)
 {
 	for (int cause = 0; cause < CANOPEN_MAX_ERRORS; cause++) {
@@ -247,9 +259,12 @@ TEST_F(limits, a_node_has_64_subscribers_with_16384_events_each)
 	}
 	EXPECT_EQ(NULL, kco_node_on_state(node, rig_record, NULL));
 	EXPECT_TRUE(rig_said("64 subscribers"));
+	ASSERT_EQ(0, kco_node_attach(node, 0));
+	EXPECT_NE(NULL, kco_node_on_state(node, rig_record, NULL));
 	for (size_t i = 0; i < ARRAY_SIZE(observers); i++)
 		kco_node_close(observers[i]);
-	EXPECT_NE(NULL, kco_node_on_state(node, rig_record, NULL));
+	observers[0] = kco_node_open(kco_node_name(node), KCO_OBSERVER);
+	EXPECT_NE(NULL, kco_node_on_state(observers[0], rig_record, NULL));
 }
 
 static struct kco_transfer *read_local(struct kco_node *node, size_t size)

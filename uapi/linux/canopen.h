@@ -20,7 +20,7 @@
 #define CANOPEN_MAX_PDOS	    512	       /* each way */
 #define CANOPEN_MAX_BATCH	    1024       /* values a call */
 #define CANOPEN_MAX_ERRORS	    32	       /* raised by applications */
-#define CANOPEN_MAX_SUBSCRIBERS	    64
+#define CANOPEN_MAX_SUBSCRIBERS	    64	       /* and the owner */
 #define CANOPEN_MAX_QUEUE	    16384      /* events a subscriber */
 #define CANOPEN_MAX_TRANSFERS	    128	       /* SDO client, a node */
 #define CANOPEN_MAX_TRANSFER_MEMORY (16 << 20) /* all of them together */
@@ -198,7 +198,8 @@ struct canopen_value {
 /**
  * struct canopen_batch - CANOPEN_IOC_GET, CANOPEN_IOC_SET
  * @values: pointer to struct canopen_value[@count]
- * @count: 1 to CANOPEN_MAX_BATCH, with at most CANOPEN_MAX_MEMORY bytes (E2BIG)
+ * @count: 1 to CANOPEN_MAX_BATCH. Strings and domains may add up to twice the
+ *	   node's memory, and at most CANOPEN_MAX_MEMORY (E2BIG).
  * @reserved: zero
  *
  * No PDO sees or makes half a batch. If an element is refused, the call fails
