@@ -154,6 +154,7 @@ static void canopen_items_free(struct canopen_items *batch)
 /* Enough for every value, live and stored. It bounds the time under the lock by the node's size. */
 static u32 canopen_batch_room(const struct co_node *node)
 {
+	/* Only stored values change the count, and an old one does no harm. */
 	return min_t(u64, 2 * data_race(node->counters[CANOPEN_COUNTER_MEMORY]),
 		     CANOPEN_MAX_MEMORY);
 }

@@ -67,14 +67,15 @@ static int read_latin1(struct eds_file *file, struct kco_entry *entry, enum kco_
 		       const struct eds_key *key)
 {
 	size_t length = strlen(key->value);
-	uint8_t *units = malloc(length * sizeof(uint16_t));
+	size_t size = length * sizeof(uint16_t);
+	uint8_t *units = malloc(size);
 	int err;
 
 	if (!units)
 		return kci_no_memory();
 	for (size_t i = 0; i < length; i++)
 		kci_utf16_put(units + i * sizeof(uint16_t), (uint8_t)key->value[i]);
-	err = kco_entry_set_bytes(entry, slot, units, length * sizeof(uint16_t));
+	err = kco_entry_set_bytes(entry, slot, units, size);
 	free(units);
 	kci_eds_warn(file, key->line, "%s is not UTF-8; read as Latin-1", key->name);
 	return err;

@@ -5,6 +5,8 @@
 
 #define OTHER_ID (SIM_ID + 1)
 
+typedef void chaos_action(struct chaos *in);
+
 #define PICK(in, array) (array)[chaos_take(in, 1) % ARRAY_SIZE(array)]
 
 u64 chaos_take(struct chaos *in, u32 bytes)
@@ -297,7 +299,7 @@ static bool recovers(bool expect_answer)
 
 bool chaos_play(struct chaos *in, const char *changes)
 {
-	static void (*const actions[])(struct chaos * in) = {
+	static chaos_action *const actions[] = {
 		do_frame,  do_frame,	 do_sync,     do_nmt,	do_write,     do_write,	   do_write,
 		do_write,  do_sdo_start, do_segments, do_lss,	do_wait,      do_wait,	   do_set,
 		do_choose, do_service,	 do_owner,    do_reply, do_interface, do_transfer,

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Dictionaries whose communication objects are missing, of the wrong type, or hold anything. */
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "chaos.h"
