@@ -58,6 +58,17 @@ static int load(struct eds_file *file, const void *data, size_t size, unsigned i
 						  build(file);
 }
 
+/* Below 0x1000 there are only definitions of types. */
+static bool has_object(const struct kco_dict *dict)
+{
+	const struct kco_entry *entry;
+
+	kco_dict_for_each(entry, dict)
+		if (kco_entry_index(entry) >= KCI_INDEX_DEVICE_TYPE)
+			return true;
+	return false;
+}
+
 struct kco_dict *kco_eds_parse(const char *name, const void *data, size_t size, unsigned int flags,
 			       kco_warning_fn warn, void *context)
 {
@@ -66,7 +77,7 @@ struct kco_dict *kco_eds_parse(const char *name, const void *data, size_t size, 
 
 	if (!err)
 		err = kci_eds_report(&file, flags & KCO_EDS_STRICT, warn, context);
-	if (!err && !kco_dict_entries(file.dict))
+	if (!err && !has_object(file.dict))
 		err = kci_fail(EBADMSG, "%s: none of the file's objects is usable", name);
 
 	kci_eds_free_warnings(&file);

@@ -107,6 +107,7 @@ static void show_difference(const char *before, const char *after)
 			line = i + 1;
 	printf("# written: %.*s\n", (int)strcspn(before + line, "\n"), before + line);
 	printf("# loaded:  %.*s\n", (int)strcspn(after + line, "\n"), after + line);
+	fflush(stdout);
 }
 
 bool survives_a_file(const struct kco_dict *dict)

@@ -25,6 +25,7 @@ REFUSED(an_ethernet_ip_file_is_named,
 REFUSED(other_text_is_named, "[node]\nid = 5\n", "not a CANopen EDS or DCF file: it is text")
 REFUSED(a_file_without_objects_is_named, "[FileInfo]\nFileName=a.eds\n", "describes no object")
 REFUSED(a_file_without_a_usable_object_is_refused, RECORD("2000"), "none of the file's objects")
+REFUSED(types_alone_are_no_device, SECTION("0007", 7, "ro") RECORD("2000"), "none of the file's")
 
 TEST(a_path_that_cannot_be_read_is_named)
 {
