@@ -31,7 +31,7 @@ CORE_FUZZERS := $(filter $(BUILD)/selftests/fuzz/core%,$(FUZZ_PROGRAMS))
 LIB_FUZZERS := $(filter-out $(CORE_FUZZERS),$(FUZZ_PROGRAMS))
 
 cc_san = $(CC) -O1 -g $(SANITIZE)
-cc_coverage = $(CC) -O0 -g --coverage
+cc_coverage = $(CC) -O0 -g --coverage -DCOVERAGE
 cc_fuzz = $(CLANG) -O1 -g $(SANITIZE) -fsanitize=fuzzer-no-link
 $(foreach v,san coverage fuzz,$(eval $(call variant,$v,$$(cc_$v))))
 

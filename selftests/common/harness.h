@@ -3,6 +3,14 @@
 #ifndef SELFTESTS_HARNESS_H
 #define SELFTESTS_HARNESS_H
 
+#ifdef COVERAGE
+#include <gcov.h>
+#include <unistd.h>
+
+/* A case ends with _exit(), which would lose its counts. */
+#define _exit(status) (__gcov_dump(), _exit(status))
+#endif
+
 #include <kselftest_harness.h>
 
 #undef TEST_TIMEOUT_DEFAULT
