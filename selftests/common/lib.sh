@@ -10,7 +10,7 @@ BUILD=${KCANOPEN_BUILD:-$TOP/build}
 PATIENCE=${KCANOPEN_PATIENCE:-60}
 
 # shellcheck source=/dev/null
-source "$BUILD/ktools/tools/testing/selftests/kselftest/ktap_helpers.sh"
+source "$BUILD/ktools/tools/testing/selftests/kselftest/ktap_helpers.sh" || exit
 
 # fail WHY: ends the case.
 fail() {

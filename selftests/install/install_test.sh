@@ -52,7 +52,7 @@ new_system() {
 # check PREFIX REMOVING-COMMAND-LINE
 check() {
 	selftests/guest/run --root "$root" --sja1000 --timeout 1200 \
-		env PREFIX="$1" REMOVE="$2" bash /opt/checks/selftests/install/checks.sh
+		env -u KCANOPEN_BUILD PREFIX="$1" REMOVE="$2" bash /opt/checks/selftests/install/checks.sh
 }
 
 test_the_packages_work_in_a_clean_guest() {
