@@ -95,7 +95,7 @@ deb:
 	$(Q)rm -rf $(BUILD)/deb && mkdir -p $(DEB_SOURCE)
 	$(Q)cp -r Makefile Kbuild README.md Documentation kernel lib uapi userspace \
 		$(PACKAGING)/debian $(DEB_SOURCE)
-	$(Q)cd $(DEB_SOURCE) && env -u MAKEFLAGS -u MAKELEVEL dpkg-buildpackage --build=binary \
-		--no-sign >../log 2>&1 || { tail -n 40 ../log; exit 1; }
+	$(Q)cd $(DEB_SOURCE) && env -u MAKEFLAGS -u MAKELEVEL DEB_BUILD_OPTIONS=noautodbgsym \
+		dpkg-buildpackage --build=binary --no-sign >../log 2>&1 || { tail -n 40 ../log; exit 1; }
 	$(Q)lintian --allow-root --fail-on error,warning $(BUILD)/deb/*.changes
 	@ls $(BUILD)/deb/*.deb
