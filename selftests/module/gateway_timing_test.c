@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * How long the manual's read example takes, from its first request to the value.
- * test-needs: icount
+ * test-needs: icount stock
  */
 #include <sys/socket.h>
 #include <limits.h>
