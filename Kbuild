@@ -2,14 +2,26 @@
 
 obj-m := canopen.o
 
-canopen-core := app batch block build bus channel client cobid consumer dict emcy error \
-	heartbeat link lss mapping memory mpdo nmt node owner pdo reload request rpdo server \
-	server_block store stream sync time timer tpdo transfer tx value
-
-canopen-linux := alarm alloc call device event file iface module netlink netlink_dict \
-	netlink_info sdo values
-
-canopen-y := $(canopen-linux:%=kernel/%.o) $(canopen-core:%=kernel/core/%.o)
+canopen-y += $(addprefix kernel/, \
+	alarm.o alloc.o device.o iface.o module.o)
+canopen-y += $(addprefix kernel/chardev/, \
+	event.o file.o ioctl.o ioctl_sdo.o ioctl_values.o)
+canopen-y += $(addprefix kernel/netlink/, \
+	dict.o family.o info.o)
+canopen-y += $(addprefix kernel/core/, \
+	memory.o node.o)
+canopen-y += $(addprefix kernel/core/dict/, \
+	build.o cobid.o dict.o reload.o value.o)
+canopen-y += $(addprefix kernel/core/bus/, \
+	bus.o link.o timer.o tx.o)
+canopen-y += $(addprefix kernel/core/nmt/, \
+	consumer.o emcy.o error.o heartbeat.o lss.o nmt.o)
+canopen-y += $(addprefix kernel/core/pdo/, \
+	mapping.o mpdo.o pdo.o rpdo.o sync.o timestamp.o tpdo.o)
+canopen-y += $(addprefix kernel/core/sdo/, \
+	block.o channel.o client.o server.o server_block.o stream.o transfer.o)
+canopen-y += $(addprefix kernel/core/app/, \
+	app.o batch.o owner.o request.o store.o)
 
 # Ahead of the kernel's own headers, among which an installed copy of ours may be.
 LINUXINCLUDE := -I$(src)/uapi $(LINUXINCLUDE)

@@ -3,7 +3,7 @@
 # Builds the module, the library and the programs. Everything it writes goes to $(BUILD).
 # "make help" lists the targets and variables.
 
-VERSION := 0.1.0
+VERSION := 0.2.0
 SOVERSION := 0
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
@@ -40,11 +40,19 @@ all: userspace module
 
 # The library and the programs
 
-PKGS := libnl-genl-3.0 libnl-route-3.0 libmodbus json-c inih
+PKGS := libnl-genl-3.0 libnl-route-3.0 json-c inih
+# Each of these uses only those before it, which "make lint" checks.
+LIB_FOLDERS := $(addprefix lib/,dict eds node storage device profiles)
+GATEWAY ?= 1
+ifeq ($(GATEWAY),1)
+PKGS += libmodbus
+LIB_FOLDERS += lib/gateway
+FEATURES += -DHAVE_GATEWAY
+endif
 SYSTEMD ?= $(shell $(PKG_CONFIG) --exists libsystemd 2>/dev/null && echo 1)
 ifeq ($(SYSTEMD),1)
 PKGS += libsystemd
-FEATURES := -DHAVE_LIBSYSTEMD
+FEATURES += -DHAVE_LIBSYSTEMD
 endif
 PKG_CFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(PKGS) 2>/dev/null))
 LIBS := -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PKGS) 2>/dev/null) -lm -pthread
@@ -57,7 +65,7 @@ USER_FLAGS := -Ilib/include -Ilib -Iuapi -DKCANOPEN_VERSION='"$(VERSION)"' $(FEA
 source_flags = $(DIALECT) $(WARNINGS) $(if $(filter $(CORE_SIDE),$1),$(CORE_FLAGS),$(USER_FLAGS)) \
 	$(if $(filter lib/%,$1),-fPIC -fvisibility=hidden) $(if $(filter selftests/%,$1),$(TEST_FLAGS))
 
-LIB_SRCS := $(call find,lib,*.c)
+LIB_SRCS := $(wildcard lib/*.c) $(call find,$(LIB_FOLDERS),*.c)
 SONAME := libkcanopen.so.$(SOVERSION)
 LIB := $(if $(LIB_SRCS),$(BUILD)/lib/$(SONAME))
 TOOLS := $(foreach t,canopenctl kcanopend,$(if $(wildcard userspace/$t/*.c),$(BUILD)/bin/$t))
@@ -109,17 +117,20 @@ $(TOOLS) $(EXAMPLES): $(LIB)
 
 KRELEASE = $(shell cut -s -d'"' -f2 $(KDIR)/include/generated/utsrelease.h 2>/dev/null)
 MODULE_DIR = $(BUILD)/kernel/$(KRELEASE)
-# The kernel chooses its own compiler and flags.
-KBUILD = env -u CFLAGS -u CPPFLAGS -u LDFLAGS $(MAKE) -C $(KDIR) M=$(abspath $(MODULE_DIR)) \
-	$(if $(WERROR),CFLAGS_MODULE=-Werror)
+
+# $(call kbuild,FOLDER,SOURCES): the kernel chooses its own compiler and flags.
+define kbuild
+	@mkdir -p $1
+	@find $1 -xtype l -delete
+	@cp -rsf $(addprefix $(CURDIR)/,$2) $1
+	+$(Q)env -u CFLAGS -u CPPFLAGS -u LDFLAGS $(MAKE) -C $(KDIR) M=$(abspath $1) \
+		$(if $(WERROR),CFLAGS_MODULE=-Werror) modules
+endef
 
 module:
 	@[ -n "$(KRELEASE)" ] || { echo "No kernel headers in $(KDIR): install" \
 		"linux-headers-$$(uname -r), or name a kernel's build folder with KDIR=." >&2; exit 1; }
-	@mkdir -p $(MODULE_DIR)
-	@find $(MODULE_DIR) -xtype l -delete
-	@cp -rsf $(addprefix $(CURDIR)/,Kbuild kernel uapi) $(MODULE_DIR)
-	+$(Q)$(KBUILD) modules
+	$(call kbuild,$(MODULE_DIR),Kbuild kernel uapi)
 	@ln -sf kernel/$(KRELEASE)/canopen.ko $(BUILD)/canopen.ko
 
 clean:
@@ -128,8 +139,9 @@ clean:
 help:
 	@sed -n 's/^## \?//p' $(filter-out %.d,$(MAKEFILE_LIST))
 
-## make [KDIR=DIR] [ARCH=A CROSS_COMPILE=PREFIX] [V=1]
-##                     build everything; "module" and "userspace" build one half
+## make [KDIR=DIR] [ARCH=A CROSS_COMPILE=PREFIX] [GATEWAY=0] [V=1]
+##                     build everything; "module" and "userspace" build one half, and
+##                     GATEWAY=0 leaves out the gateway and libmodbus
 ## make clean          remove the build folder
 
 include $(wildcard userspace/packaging/*.mk)

@@ -7,7 +7,7 @@
 #include <linux/percpu.h>
 
 #include "alarm.h"
-#include "core/timer.h"
+#include "core/bus/timer.h"
 
 /* A ring causes more work than its own: the interrupt, and the echoes of its frames. */
 #define CANOPEN_RING_WEIGHT 8

@@ -11,8 +11,9 @@
 #include <linux/xarray.h>
 #include <net/sock.h>
 
-#include "file.h"
-#include "netlink.h"
+#include "chardev/file.h"
+#include "core/memory.h"
+#include "netlink/family.h"
 #include "trace.h"
 
 /* By number. Changed under the RTNL; the xarray's own lock is enough to take a reference. */

@@ -4,8 +4,8 @@
 #include <linux/rcupdate.h>
 #include <net/genetlink.h>
 
-#include "file.h"
-#include "netlink.h"
+#include "chardev/file.h"
+#include "netlink/family.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"

@@ -10,6 +10,9 @@
 #include <kcanopen/dict.h>
 #include <kcanopen/error.h>
 
+#include "cia301.h"
+#include "dict/bits.h"
+
 #ifndef ARRAY_SIZE
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof(*(array)))
 #endif
@@ -36,38 +39,6 @@ int kci_no_memory(void);
  * is not UTF-8. Like snprintf(), it returns the length that the whole would have.
  */
 size_t kci_escape(char *out, size_t size, const char *text, size_t length);
-
-/* Numbers of up to 8 bytes in bus order. */
-static inline uint64_t kci_get_le(const void *data, size_t size)
-{
-	const uint8_t *bytes = data;
-	uint64_t bits = 0;
-
-	while (size--)
-		bits = bits << 8 | bytes[size];
-	return bits;
-}
-
-static inline void kci_put_le(void *data, size_t size, uint64_t bits)
-{
-	uint8_t *bytes = data;
-
-	for (size_t i = 0; i < size; i++, bits >>= 8)
-		bytes[i] = (uint8_t)bits;
-}
-
-/* All bits of a number of 1 to 8 bytes. */
-static inline uint64_t kci_mask(size_t size)
-{
-	return size < sizeof(uint64_t) ? (UINT64_C(1) << 8 * size) - 1 : UINT64_MAX;
-}
-
-static inline int64_t kci_sign_extend(uint64_t bits, size_t size)
-{
-	uint64_t sign = (kci_mask(size) >> 1) + 1;
-
-	return (int64_t)(((bits & kci_mask(size)) ^ sign) - sign);
-}
 
 /* The longest netlink "info" attribute, without its NUL. */
 #define KCI_MAX_INFO 8191

@@ -10,7 +10,7 @@ CLANG ?= clang
 SANITIZE ?= -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 CORE_SIDE := kernel/core/% selftests/core/% selftests/fuzz/core%
-CORE_FLAGS := -Iselftests/core/shim -Ikernel/core -Iuapi -Iselftests/core \
+CORE_FLAGS := -Iselftests/core/shim -Ikernel -Iuapi -Iselftests/core \
 	-fno-strict-aliasing -Wno-sign-compare -Wno-pointer-sign -Wno-type-limits
 TEST_FLAGS := -Iselftests/common -isystem $(KTOOLS)/tools/testing/selftests \
 	-Wno-sign-compare -Wno-missing-prototypes
@@ -18,7 +18,7 @@ TEST_FLAGS := -Iselftests/common -isystem $(KTOOLS)/tools/testing/selftests \
 support = $(filter-out %_test.c %_helper.c %_fuzz.c,$(wildcard $(1:%=selftests/%/*.c)))
 programs = $(patsubst %.c,$(BUILD)/%,$(wildcard $1))
 
-CORE_SRCS := $(wildcard kernel/core/*.c) $(call support,core) selftests/common/frame.c
+CORE_SRCS := $(call find,kernel/core,*.c) $(call support,core) selftests/common/frame.c
 CORE_TESTS := $(call programs,selftests/core/*_test.c)
 COVERAGE_TESTS := $(CORE_TESTS:$(BUILD)/%=$(BUILD)/coverage/%)
 HOST_TESTS := $(call programs,selftests/host/*_test.c)

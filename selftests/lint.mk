@@ -16,9 +16,10 @@ NETLINK_SPEC := Documentation/netlink/specs/canopen.yaml
 NETLINK_HEADER := uapi/linux/canopen_netlink.h
 
 C_FILES := $(filter-out $(NETLINK_HEADER),$(filter %.c %.h,$(LINTED)))
-KERNEL_FILES := $(filter kernel/% uapi/%,$(C_FILES))
+KERNEL_FILES := $(filter kernel/% uapi/% selftests/drivers/%,$(C_FILES))
 # Outside kernel/core, the module compiles only against a kernel; sparse and W=1 read it there.
-HOST_FILES := $(filter kernel/core/%.c lib/%.c userspace/%.c selftests/%.c,$(C_FILES))
+HOST_FILES := $(filter kernel/core/%.c lib/%.c userspace/%.c selftests/%.c, \
+	$(filter-out selftests/drivers/%,$(C_FILES)))
 scripts = $(if $(LINTED),$(shell awk 'FNR == 1 && /^\#!.*$1/ { print FILENAME } { nextfile }' $(LINTED)))
 SHELL_FILES := $(sort $(filter %.sh %.bash %/bashrc,$(LINTED)) $(call scripts,sh$$))
 PYTHON_FILES := $(sort $(filter %.py,$(LINTED)) $(call scripts,python))
@@ -63,7 +64,7 @@ $(eval $(call check,mandoc,$(filter Documentation/man/%,$(LINTED)),mandoc -Tlint
 $(eval $(call check,docutils,$(filter %.rst,$(LINTED)), \
 	/usr/bin/rst2pseudoxml --exit-status=2 --syntax-highlight=none $$< /dev/null))
 
-lint-files: $(if $(filter kernel/%,$(KERNEL_FILES)),lint-module)
+lint-files: $(if $(filter-out uapi/%,$(KERNEL_FILES)),lint-module)
 lint-files: $(if $(filter $(NETLINK_SPEC) $(NETLINK_HEADER),$(LINTED)),lint-netlink)
 
 lint-module:

@@ -36,13 +36,16 @@ SELECTED := $(foreach t,$(TESTS:/=),$(if $(wildcard $t/.),$(call tests_in,$t),$t
 SELECTED_MODULE := $(filter selftests/module/%,$(SELECTED))
 
 .PHONY: deps demo shell test test-debug test-direct test-programs coverage fuzz bench
-.PHONY: test-cross test-install abi guest-module guest-product npm-packages
+.PHONY: test-cross test-install abi guest-module guest-product test-drivers npm-packages
 
 deps:
 	@$(NEED) build
 
 guest-module:
-	+@dir=$$($(FETCH) $(KERNEL)) && $(MAKE) module KDIR="$$dir/kdir"
+	+@dir=$$($(FETCH) $(KERNEL)) && $(MAKE) module test-drivers KDIR="$$dir/kdir"
+
+test-drivers:
+	$(call kbuild,$(BUILD)/drivers/$(KRELEASE),$(wildcard selftests/drivers/*))
 
 guest-product: userspace $(if $(wildcard Kbuild),guest-module)
 	@:

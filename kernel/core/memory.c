@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A node's memory, which is counted as the allocator really spends it. */
-#include "node.h"
+#include "core/memory.h"
+#include "core/node.h"
+#include "core/port.h"
 
 struct co_allocation {
 	struct co_allocation *next;

@@ -1,6 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A node's life, and the list of its services. */
-#include "node.h"
+#include "core/app/app.h"
+#include "core/app/owner.h"
+#include "core/app/store.h"
+#include "core/bus/bus.h"
+#include "core/bus/link.h"
+#include "core/bus/timer.h"
+#include "core/dict/dict.h"
+#include "core/dict/reload.h"
+#include "core/memory.h"
+#include "core/nmt/consumer.h"
+#include "core/nmt/emcy.h"
+#include "core/nmt/heartbeat.h"
+#include "core/nmt/lss.h"
+#include "core/nmt/nmt.h"
+#include "core/node.h"
+#include "core/pdo/pdo.h"
+#include "core/pdo/sync.h"
+#include "core/pdo/timestamp.h"
+#include "core/port.h"
+#include "core/sdo/channel.h"
+#include "core/sdo/client.h"
 
 /**
  * struct co_service - what every service offers

@@ -12,13 +12,19 @@
 #ifndef _CO_NODE_H
 #define _CO_NODE_H
 
-#include "app.h"
-#include "client.h"
-#include "lss.h"
-#include "nmt.h"
-#include "pdo.h"
-#include "server.h"
-#include "sync.h"
+#include "core/app/app.h"
+#include "core/app/owner.h"
+#include "core/bus/link.h"
+#include "core/bus/timer.h"
+#include "core/dict/dict.h"
+#include "core/nmt/emcy.h"
+#include "core/nmt/heartbeat.h"
+#include "core/nmt/lss.h"
+#include "core/nmt/nmt.h"
+#include "core/pdo/pdo.h"
+#include "core/pdo/sync.h"
+#include "core/pdo/timestamp.h"
+#include "core/sdo/client.h"
 
 #define CO_NR_COUNTERS (CANOPEN_COUNTER_MEMORY + 1)
 
@@ -121,12 +127,6 @@ void co_node_remove(struct co_node *node);
 void co_node_free(struct co_node *node);
 u32 co_node_status(const struct co_node *node);
 void co_node_set_state(struct co_node *node, u8 state);
-
-/* memory.c */
-int co_charge(struct co_node *node, size_t size);
-void co_uncharge(struct co_node *node, size_t size);
-void *co_alloc(struct co_node *node, size_t count, size_t size);
-void co_free_all(struct co_node *node);
 
 static inline u64 co_now(const struct co_node *node)
 {

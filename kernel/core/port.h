@@ -9,6 +9,7 @@
 #ifndef _CO_PORT_H
 #define _CO_PORT_H
 
+#include "cia301.h"
 #include "platform.h"
 
 struct co_bus;

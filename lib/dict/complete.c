@@ -4,18 +4,6 @@
 
 #include "dict/layout.h"
 
-#define PREDEFINED_PDOS	   4
-#define FIRST_RPDO_ID	   0x200
-#define FIRST_TPDO_ID	   0x180
-#define PDO_ID_STEP	   0x100
-#define COB_ID_INVALID	   0x80000000
-#define TRANSMISSION_EVENT 255
-
-enum {
-	PDO_COB_ID = 1,
-	PDO_TRANSMISSION
-};
-
 const struct kci_template kci_highest_sub = { 0, CANOPEN_TYPE_U8, CANOPEN_ACCESS_RO,
 					      "Highest sub-index supported" };
 const struct kci_template kci_live_count = { 0, CANOPEN_TYPE_U8, CANOPEN_ACCESS_RW,
@@ -23,8 +11,8 @@ const struct kci_template kci_live_count = { 0, CANOPEN_TYPE_U8, CANOPEN_ACCESS_
 
 /* In the order of the bits of CompactPDO. */
 static const struct kci_template pdo_parameters[] = {
-	{ PDO_COB_ID, CANOPEN_TYPE_U32, CANOPEN_ACCESS_RW, "COB-ID" },
-	{ PDO_TRANSMISSION, CANOPEN_TYPE_U8, CANOPEN_ACCESS_RW, "Transmission type" },
+	{ CO_PDO_SUB_COB_ID, CANOPEN_TYPE_U32, CANOPEN_ACCESS_RW, "COB-ID" },
+	{ CO_PDO_SUB_TYPE, CANOPEN_TYPE_U8, CANOPEN_ACCESS_RW, "Transmission type" },
 	{ 3, CANOPEN_TYPE_U16, CANOPEN_ACCESS_RW, "Inhibit time" },
 	{ 4, CANOPEN_TYPE_U8, CANOPEN_ACCESS_RW, "Compatibility entry" },
 	{ 5, CANOPEN_TYPE_U16, CANOPEN_ACCESS_RW, "Event timer" },
@@ -56,33 +44,33 @@ static int supply_mandatory(struct kco_dict *dict)
 						    "Error register" };
 	static const struct kci_template vendor = { 1, CANOPEN_TYPE_U32, CANOPEN_ACCESS_RO,
 						    "Vendor-ID" };
-	const struct kci_object *identity = kci_dict_object(dict, KCI_INDEX_IDENTITY);
+	const struct kci_object *identity = kci_dict_object(dict, CO_OD_IDENTITY);
 	uint64_t number;
 	int err;
 
 	if (!kci_info_number(dict, "VendorNumber", &number) || number > UINT32_MAX)
 		number = 0;
-	err = supply(dict, &type, KCI_INDEX_DEVICE_TYPE, 0)		 ?:
-		      supply(dict, &errors, KCI_INDEX_ERROR_REGISTER, 0) ?:
-		      supply(dict, &vendor, KCI_INDEX_IDENTITY, number);
+	err = supply(dict, &type, CO_OD_DEVICE_TYPE, 0)		     ?:
+		      supply(dict, &errors, CO_OD_ERROR_REGISTER, 0) ?:
+		      supply(dict, &vendor, CO_OD_IDENTITY, number);
 	if (!err && !identity)
-		err = kco_dict_set_object(dict, KCI_INDEX_IDENTITY, KCO_OBJECT_RECORD,
+		err = kco_dict_set_object(dict, CO_OD_IDENTITY, KCO_OBJECT_RECORD,
 					  "Identity object");
 	if (err)
 		return err;
-	identity = kci_dict_object(dict, KCI_INDEX_IDENTITY);
-	return supply(dict, &kci_highest_sub, KCI_INDEX_IDENTITY,
+	identity = kci_dict_object(dict, CO_OD_IDENTITY);
+	return supply(dict, &kci_highest_sub, CO_OD_IDENTITY,
 		      identity->entries[identity->count - 1]->sub);
 }
 
 const char *kci_pdo_count_key(uint16_t first)
 {
-	return first == KCI_INDEX_RPDO ? "NrOfRXPDO" : "NrOfTXPDO";
+	return first == CO_OD_RPDO ? "NrOfRXPDO" : "NrOfTXPDO";
 }
 
 static const char *pdo_kind(uint16_t index)
 {
-	return index < KCI_INDEX_TPDO ? "RPDO" : "TPDO";
+	return index < CO_OD_TPDO ? "RPDO" : "TPDO";
 }
 
 unsigned int kci_dict_pdos(const struct kco_dict *dict, uint16_t first)
@@ -120,26 +108,25 @@ static int name_pdo_record(struct kco_dict *dict, uint16_t index, const char *re
 
 static int add_cob_id(struct kco_dict *dict, uint16_t index)
 {
-	unsigned int first = index < KCI_INDEX_TPDO ? FIRST_RPDO_ID : FIRST_TPDO_ID;
+	unsigned int first = index < CO_OD_TPDO ? CO_ID_RPDO : CO_ID_TPDO;
 	unsigned int number = index % CANOPEN_MAX_PDOS;
 
-	if (number >= PREDEFINED_PDOS)
-		return kci_dict_add_number(dict, pdo_parameters, index, COB_ID_INVALID, 0);
-	return kci_dict_add_number(dict, pdo_parameters, index, first + number * PDO_ID_STEP,
+	if (number >= CO_PREDEFINED_PDOS)
+		return kci_dict_add_number(dict, pdo_parameters, index, CO_COB_INVALID, 0);
+	return kci_dict_add_number(dict, pdo_parameters, index, first + number * CO_ID_PDO_STEP,
 				   KCO_PLUS_NODE_ID);
 }
 
 /* COB-ID and transmission type are mandatory, so they exist whatever the mask says. */
 static int add_communication(struct kco_dict *dict, uint16_t index)
 {
-	uint8_t highest = PDO_TRANSMISSION;
+	uint8_t highest = CO_PDO_SUB_TYPE;
 	uint64_t mask;
 	int err;
 
 	kci_info_number(dict, "CompactPDO", &mask);
-	err = add_cob_id(dict, index) ?:
-					supply(dict, pdo_parameters + 1, index, TRANSMISSION_EVENT);
-	for (size_t bit = PDO_TRANSMISSION; !err && bit < ARRAY_SIZE(pdo_parameters); bit++) {
+	err = add_cob_id(dict, index) ?: supply(dict, pdo_parameters + 1, index, CO_PDO_EVENT);
+	for (size_t bit = CO_PDO_SUB_TYPE; !err && bit < ARRAY_SIZE(pdo_parameters); bit++) {
 		if (!(mask >> bit & 1))
 			continue;
 		highest = pdo_parameters[bit].sub;
@@ -165,7 +152,7 @@ static int add_mapping(struct kco_dict *dict, uint16_t index)
 		granularity = 8;
 
 	err = supply(dict, &kci_live_count, index, 0);
-	for (place.name = name; !err && place.sub <= KCI_PDO_BITS / granularity; place.sub++) {
+	for (place.name = name; !err && place.sub <= CO_PDO_BITS / granularity; place.sub++) {
 		snprintf(name, sizeof(name), "Mapped object %u", place.sub);
 		err = supply(dict, &place, index, 0);
 	}
@@ -182,7 +169,7 @@ static int supply_pdos(struct kco_dict *dict, uint16_t first)
 		if (kci_dict_object(dict, index))
 			continue;
 		err = add_communication(dict, index) ?:
-						       add_mapping(dict, index + KCI_PDO_TO_MAPPING);
+						       add_mapping(dict, index + CO_MAPPING_OFFSET);
 		if (err)
 			return err;
 		missing--;
@@ -196,6 +183,6 @@ int kco_dict_complete(struct kco_dict *dict)
 	int err = supply_mandatory(dict);
 
 	if (!err)
-		err = supply_pdos(dict, KCI_INDEX_RPDO) ?: supply_pdos(dict, KCI_INDEX_TPDO);
+		err = supply_pdos(dict, CO_OD_RPDO) ?: supply_pdos(dict, CO_OD_TPDO);
 	return err ?: (int)(dict->entries - before);
 }

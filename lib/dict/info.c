@@ -32,7 +32,7 @@ unsigned int kco_dict_node_id(const struct kco_dict *dict)
 
 int kco_dict_set_node_id(struct kco_dict *dict, unsigned int node_id)
 {
-	if (node_id > KCI_MAX_NODE_ID && node_id != CANOPEN_ID_UNCONFIGURED)
+	if (node_id > CO_MAX_ID && node_id != CANOPEN_ID_UNCONFIGURED)
 		return kci_fail(EINVAL, "%u is not a node-ID: use 1 to 127, or 255", node_id);
 	dict->node_id = node_id;
 	return 0;

@@ -6,19 +6,7 @@
 #include "dict/info.h"
 #include "internal.h"
 
-#define KCI_MAX_NODE_ID 127
 #define KCI_MAX_BITRATE 1000000
-
-#define KCI_INDEX_DEVICE_TYPE	 0x1000
-#define KCI_INDEX_ERROR_REGISTER 0x1001
-#define KCI_INDEX_ERROR_HISTORY	 0x1003
-#define KCI_INDEX_IDENTITY	 0x1018
-#define KCI_INDEX_RPDO		 0x1400
-#define KCI_INDEX_TPDO		 0x1800
-#define KCI_INDEX_MANUFACTURER	 0x2000
-#define KCI_INDEX_PROFILE	 0x6000
-#define KCI_PDO_TO_MAPPING	 0x200 /* from a PDO's communication record to its mapping */
-#define KCI_PDO_BITS		 64
 
 struct kci_slot {
 	union {
@@ -88,7 +76,7 @@ struct kco_entry *kci_dict_add_copy(struct kco_dict *dict, uint16_t index, uint8
 int kci_dict_add_number(struct kco_dict *dict, const struct kci_template *what, uint16_t index,
 			uint64_t bits, unsigned int flags);
 
-/* For these three, @first is KCI_INDEX_RPDO or KCI_INDEX_TPDO. */
+/* For these three, @first is CO_OD_RPDO or CO_OD_TPDO. */
 
 /* The key of [DeviceInfo] that counts the PDOs. */
 const char *kci_pdo_count_key(uint16_t first);
@@ -112,8 +100,8 @@ static inline bool kci_has_limits(unsigned int type)
 
 static inline bool kci_is_mapping(uint16_t index)
 {
-	return index >= KCI_INDEX_RPDO && index < KCI_INDEX_TPDO + 2 * KCI_PDO_TO_MAPPING &&
-	       (index & KCI_PDO_TO_MAPPING);
+	return index >= CO_OD_RPDO && index < CO_OD_TPDO + 2 * CO_MAPPING_OFFSET &&
+	       (index & CO_MAPPING_OFFSET);
 }
 
 #endif /* KCI_DICT_LAYOUT_H */

@@ -9,7 +9,6 @@
 
 /* A time has milliseconds in its low 28 bits, and days from bit 32 on. */
 #define TIME_DAYS_SHIFT 32
-#define TIME_MAX_MS	0x0fffffff
 #define DAY_MS		86400000
 
 struct integer {
@@ -112,7 +111,7 @@ static bool is_word(const char *text, const char *word)
 
 static uint32_t most_ms(unsigned int type)
 {
-	return type == CANOPEN_TYPE_TIME_OF_DAY ? DAY_MS - 1 : TIME_MAX_MS;
+	return type == CANOPEN_TYPE_TIME_OF_DAY ? DAY_MS - 1 : CO_TIME_MS_MASK;
 }
 
 static int parse_time(unsigned int type, const char *text, uint64_t *bits)

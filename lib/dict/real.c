@@ -39,10 +39,7 @@ static void leave_c_locale(locale_t before)
 
 double kci_real_value(unsigned int type, uint64_t bits)
 {
-	union real32 narrow = { .bits = bits };
-	union real64 wide = { .bits = bits };
-
-	return type == CANOPEN_TYPE_REAL32 ? narrow.value : wide.value;
+	return kci_bits_to_real(bits, kco_type_size(type));
 }
 
 /* Straight to the type: rounding to double first could round twice. */

@@ -13,7 +13,7 @@ struct sink {
 	size_t length;
 };
 
-static void put(struct sink *sink, const void *bytes, size_t count)
+static void sink_append(struct sink *sink, const void *bytes, size_t count)
 {
 	if (sink->data && sink->length + count <= sink->size)
 		memcpy(sink->data + sink->length, bytes, count);
@@ -30,7 +30,7 @@ static int parse_number(struct sink *sink, unsigned int type, const char *text)
 	if (err)
 		return kci_number_fail(err, type, text);
 	kci_put_le(bytes, sizeof(bytes), bits);
-	put(sink, bytes, kco_type_size(type));
+	sink_append(sink, bytes, kco_type_size(type));
 	return 0;
 }
 
@@ -44,7 +44,7 @@ static int parse_unicode(struct sink *sink, const char *text)
 
 		if (code == KCI_NOT_UTF8)
 			return kci_fail(EINVAL, "\"%.64s\" is not UTF-8", text);
-		put(sink, units, kci_utf16_put(units, code));
+		sink_append(sink, units, kci_utf16_put(units, code));
 	}
 	return 0;
 }
@@ -66,7 +66,7 @@ static int parse_bytes(struct sink *sink, unsigned int type, const char *text)
 					"\"%.64s\" is not a valid %s (two hex digits a byte)", text,
 					kco_type_name(type));
 		byte = high << 4 | low;
-		put(sink, &byte, 1);
+		sink_append(sink, &byte, 1);
 	}
 	return 0;
 }
@@ -82,7 +82,7 @@ ssize_t kco_value_parse(unsigned int type, const char *text, void *data, size_t 
 	if (fixed)
 		err = parse_number(&sink, type, text);
 	else if (type == CANOPEN_TYPE_VISIBLE_STRING)
-		put(&sink, text, strlen(text));
+		sink_append(&sink, text, strlen(text));
 	else if (type == CANOPEN_TYPE_UNICODE_STRING)
 		err = parse_unicode(&sink, text);
 	else

@@ -56,7 +56,7 @@ static unsigned int basic_type(const struct kco_dict *dict, unsigned int type)
 	const struct kco_entry *base = kci_dict_entry(dict, type, 1);
 	uint64_t bits;
 
-	if (type < FIRST_DEFINED_TYPE || type >= KCI_INDEX_DEVICE_TYPE || !base ||
+	if (type < FIRST_DEFINED_TYPE || type >= CO_OD_DEVICE_TYPE || !base ||
 	    kco_entry_number(base, KCO_DEFAULT, &bits) || bits > UINT8_MAX)
 		return type;
 	return kco_type_kind(bits) ? bits : type;

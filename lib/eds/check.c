@@ -8,8 +8,7 @@
 #include "eds/eds.h"
 
 /* A mapping's count that makes it a multiplexed PDO */
-#define FIRST_MPDO_COUNT 0xfe
-#define LAST_DUMMY	 CANOPEN_TYPE_U32
+#define LAST_DUMMY CANOPEN_TYPE_U32
 
 /* 0 for what is missing or not a number */
 static uint64_t initial(const struct kco_entry *entry)
@@ -23,9 +22,9 @@ static uint64_t initial(const struct kco_entry *entry)
 
 static void check_mandatory(struct eds_file *file)
 {
-	static const uint16_t mandatory[] = { KCI_INDEX_DEVICE_TYPE, KCI_INDEX_ERROR_REGISTER,
-					      KCI_INDEX_IDENTITY };
-	const struct kco_entry *vendor = kci_dict_entry(file->dict, KCI_INDEX_IDENTITY, 1);
+	static const uint16_t mandatory[] = { CO_OD_DEVICE_TYPE, CO_OD_ERROR_REGISTER,
+					      CO_OD_IDENTITY };
+	const struct kco_entry *vendor = kci_dict_entry(file->dict, CO_OD_IDENTITY, 1);
 	uint64_t stated, served;
 
 	for (size_t i = 0; i < ARRAY_SIZE(mandatory); i++)
@@ -66,7 +65,7 @@ static const char *check_place(struct eds_file *file, const struct kco_entry *pl
 		return "maps an entry that does not exist";
 	if (bits > 8 * kco_entry_capacity(target))
 		return "is longer than the entry that it maps";
-	if (!may_map(target, place->index < KCI_INDEX_TPDO))
+	if (!may_map(target, place->index < CO_OD_TPDO))
 		return "maps an entry against its access type";
 	if (!(target->flags & CANOPEN_ENTRY_MAPPABLE))
 		kci_eds_warn(file, place->line, "maps %04X:%X, which has PDOMapping=0; accepted",
@@ -80,7 +79,7 @@ static void check_mapping(struct eds_file *file, uint16_t index)
 	uint64_t count = initial(head);
 	unsigned int bits = 0;
 
-	if (!head || count >= FIRST_MPDO_COUNT)
+	if (!head || count >= CO_MPDO_SAM)
 		return;
 	for (unsigned int sub = 1; sub <= count; sub++) {
 		const struct kco_entry *place = kci_dict_entry(file->dict, index, sub);
@@ -101,10 +100,10 @@ static void check_mapping(struct eds_file *file, uint16_t index)
 		bits += (uint8_t)initial(place);
 	}
 	eds_subject(file, index, EDS_NO_SUB);
-	if (bits > KCI_PDO_BITS)
+	if (bits > CO_PDO_BITS)
 		kci_eds_warn(file, head->line,
 			     "maps %u bits, and a frame has %d; the PDO stays idle", bits,
-			     KCI_PDO_BITS);
+			     CO_PDO_BITS);
 }
 
 static int check_pdos(struct eds_file *file, uint16_t first, unsigned int line)
@@ -121,13 +120,13 @@ static int check_pdos(struct eds_file *file, uint16_t first, unsigned int line)
 		kci_eds_warn(file, line, "%s is %llu, but the objects describe %u", key,
 			     (unsigned long long)stated, described);
 	for (unsigned int i = 0; i < CANOPEN_MAX_PDOS; i++)
-		check_mapping(file, first + KCI_PDO_TO_MAPPING + i);
+		check_mapping(file, first + CO_MAPPING_OFFSET + i);
 	return 0;
 }
 
 int kci_eds_check(struct eds_file *file)
 {
 	check_mandatory(file);
-	return check_pdos(file, KCI_INDEX_RPDO, file->rpdos_line) ?:
-		       check_pdos(file, KCI_INDEX_TPDO, file->tpdos_line);
+	return check_pdos(file, CO_OD_RPDO, file->rpdos_line) ?:
+		       check_pdos(file, CO_OD_TPDO, file->tpdos_line);
 }

@@ -149,7 +149,7 @@ int kci_eds_identify(const struct eds_file *file)
 {
 	const char *start = kci_skip_blanks(file->text);
 
-	if (file->count && file->sections[file->count - 1].index >= KCI_INDEX_DEVICE_TYPE)
+	if (file->count && file->sections[file->count - 1].index >= CO_OD_DEVICE_TYPE)
 		return 0;
 	if (has_section(file, "Device") && has_section(file, "File"))
 		return not_eds(file, "an EtherNet/IP or DeviceNet EDS file");

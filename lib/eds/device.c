@@ -51,9 +51,9 @@ static void note_line(struct eds_file *file, const struct eds_key *key)
 {
 	if (kci_same(key->name, "VendorNumber"))
 		file->vendor_line = key->line;
-	else if (kci_same(key->name, kci_pdo_count_key(KCI_INDEX_RPDO)))
+	else if (kci_same(key->name, kci_pdo_count_key(CO_OD_RPDO)))
 		file->rpdos_line = key->line;
-	else if (kci_same(key->name, kci_pdo_count_key(KCI_INDEX_TPDO)))
+	else if (kci_same(key->name, kci_pdo_count_key(CO_OD_TPDO)))
 		file->tpdos_line = key->line;
 }
 

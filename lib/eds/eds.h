@@ -107,10 +107,9 @@ extern const char *const kci_eds_list_names[EDS_LISTS];
 
 static inline enum eds_list eds_list_of(uint16_t index)
 {
-	if (index == KCI_INDEX_DEVICE_TYPE || index == KCI_INDEX_ERROR_REGISTER ||
-	    index == KCI_INDEX_IDENTITY)
+	if (index == CO_OD_DEVICE_TYPE || index == CO_OD_ERROR_REGISTER || index == CO_OD_IDENTITY)
 		return EDS_MANDATORY;
-	if (index >= KCI_INDEX_MANUFACTURER && index < KCI_INDEX_PROFILE)
+	if (index >= CO_OD_MANUFACTURER && index < CO_OD_PROFILE)
 		return EDS_MANUFACTURER;
 	return EDS_OPTIONAL;
 }

@@ -59,7 +59,7 @@ static void supply(const struct header *header, const char *key, const char *val
 
 static void supply_identity(const struct header *header, const char *key, uint8_t sub)
 {
-	const struct kco_entry *entry = kci_dict_entry(header->dict, KCI_INDEX_IDENTITY, sub);
+	const struct kco_entry *entry = kci_dict_entry(header->dict, CO_OD_IDENTITY, sub);
 	char text[KCI_NUMBER_SIZE];
 	uint64_t bits = 0;
 
@@ -99,8 +99,8 @@ static bool is_counted(const struct kci_info *info)
 	if (info->section == KCI_COMMENTS)
 		return kci_same(info->key, "Lines");
 	return info->section == KCI_DEVICE_INFO &&
-	       (kci_same(info->key, kci_pdo_count_key(KCI_INDEX_RPDO)) ||
-		kci_same(info->key, kci_pdo_count_key(KCI_INDEX_TPDO)));
+	       (kci_same(info->key, kci_pdo_count_key(CO_OD_RPDO)) ||
+		kci_same(info->key, kci_pdo_count_key(CO_OD_TPDO)));
 }
 
 /* Returns how many there were. */
@@ -142,8 +142,8 @@ static void write_section(const struct header *header, bool dcf)
 		supply_identity(header, "VendorNumber", 1);
 		supply_identity(header, "ProductNumber", 2);
 		supply_identity(header, "RevisionNumber", 3);
-		write_pdo_count(header, KCI_INDEX_RPDO);
-		write_pdo_count(header, KCI_INDEX_TPDO);
+		write_pdo_count(header, CO_OD_RPDO);
+		write_pdo_count(header, CO_OD_TPDO);
 	} else if (header->section == KCI_COMMENTS) {
 		fprintf(out, "Lines=%u\n", kept);
 	}

@@ -88,7 +88,7 @@ int kci_eds_check_lists(struct eds_file *file, size_t count)
 		uint16_t index = section->index;
 
 		if ((marks[index] & (DEFINED | LISTED)) == DEFINED && present[eds_list_of(index)] &&
-		    index >= KCI_INDEX_DEVICE_TYPE)
+		    index >= CO_OD_DEVICE_TYPE)
 			kci_eds_warn(file, section->line, "%04X is defined but not listed; loaded",
 				     index);
 		marks[index] |= LISTED;

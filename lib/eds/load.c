@@ -64,7 +64,7 @@ static bool has_object(const struct kco_dict *dict)
 	const struct kco_entry *entry;
 
 	kco_dict_for_each(entry, dict)
-		if (kco_entry_index(entry) >= KCI_INDEX_DEVICE_TYPE)
+		if (kco_entry_index(entry) >= CO_OD_DEVICE_TYPE)
 			return true;
 	return false;
 }

@@ -201,7 +201,7 @@ static int read_table(struct object *object, struct eds_section *section)
 
 static bool has_live_count(uint16_t index)
 {
-	return index == KCI_INDEX_ERROR_HISTORY || kci_is_mapping(index);
+	return index == CO_OD_ERROR_HISTORY || kci_is_mapping(index);
 }
 
 /* What sub-index 0 holds if the file does not say. */
@@ -212,7 +212,7 @@ static unsigned int natural_count(const struct kco_dict *dict, uint16_t index)
 
 	if (!has_live_count(index))
 		return object->entries[object->count - 1]->sub;
-	while (kci_is_mapping(index) && count < KCI_PDO_BITS) {
+	while (kci_is_mapping(index) && count < CO_PDO_BITS) {
 		const struct kco_entry *next = kci_dict_entry(dict, index, count + 1);
 		uint64_t bits;
 

@@ -73,7 +73,7 @@ static void write_number(FILE *out, const struct kco_entry *entry, enum kco_slot
 	char text[KCI_NUMBER_SIZE];
 	uint64_t bits;
 	bool node_id = kco_entry_number(entry, slot, &bits) > 0;
-	bool identifier = entry->type == CANOPEN_TYPE_U32 && entry->index < KCI_INDEX_MANUFACTURER;
+	bool identifier = entry->type == CANOPEN_TYPE_U32 && entry->index < CO_OD_MANUFACTURER;
 
 	if (node_id || (kind == KCO_KIND_REAL && !isfinite(kci_real_value(entry->type, bits))))
 		snprintf(text, sizeof(text), "0x%llX", (unsigned long long)bits);

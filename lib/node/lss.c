@@ -9,25 +9,6 @@
 #include "handle.h"
 
 #define DEFAULT_TIMEOUT_MS 100
-#define FIELDS		   4
-#define FASTSCAN_RESET	   0x80
-
-enum lss_command {
-	LSS_SWITCH_ALL = 0x04,
-	LSS_SET_ID = 0x11,
-	LSS_SET_BITRATE = 0x13,
-	LSS_ACTIVATE = 0x15,
-	LSS_STORE = 0x17,
-	LSS_SELECT = 0x40,
-	LSS_SELECTED = 0x44,
-	LSS_IDENTIFY = 0x46,
-	LSS_IDENTIFY_UNCONFIGURED = 0x4c,
-	LSS_IDENTIFIED = 0x4f,
-	LSS_UNCONFIGURED = 0x50,
-	LSS_FASTSCAN = 0x51,
-	LSS_INQUIRE = 0x5a,
-	LSS_INQUIRE_ID = 0x5e,
-};
 
 enum lss_error {
 	LSS_UNSUPPORTED = 1,
@@ -111,7 +92,8 @@ static int catch_up(struct kco_node *node)
 /* Return: 1 if @exchange->command came back, 0 if not, or -errno. */
 static int ask(struct kco_node *node, uint8_t command, uint64_t argument, struct exchange *exchange)
 {
-	bool many = exchange->command == LSS_IDENTIFIED || exchange->command == LSS_UNCONFIGURED;
+	bool many = exchange->command == CO_LSS_IDENTIFIED ||
+		    exchange->command == CO_LSS_UNCONFIGURED;
 	struct kco_listener *listener;
 	uint64_t deadline;
 	int err = catch_up(node);
@@ -156,7 +138,7 @@ static int configure(struct kco_node *node, uint8_t command, uint64_t argument, 
 		return err;
 	if (code == LSS_UNSUPPORTED)
 		return kci_fail(EREMOTEIO, "%s: the device %s", node->name, refusal);
-	if (code == LSS_STORAGE_FAILED && command == LSS_STORE)
+	if (code == LSS_STORAGE_FAILED && command == CO_LSS_STORE)
 		return kci_fail(EREMOTEIO, "%s: the device's storage failed", node->name);
 	return kci_fail(EREMOTEIO, "%s: the device refuses with %s error %u", node->name,
 			code == LSS_VENDOR_ERROR ? "its vendor's" : "LSS",
@@ -167,7 +149,7 @@ int kco_lss_switch_all(struct kco_node *node, enum kco_lss_state state)
 {
 	if (state != KCO_LSS_WAITING && state != KCO_LSS_CONFIGURATION)
 		return kci_fail(EINVAL, "%d is not an LSS state", state);
-	return tell(node, LSS_SWITCH_ALL, state);
+	return tell(node, CO_LSS_SWITCH_ALL, state);
 }
 
 /* Send @count numbers with commands from @first on; the last one is answered. */
@@ -189,7 +171,8 @@ int kco_lss_select(struct kco_node *node, const struct kco_identity *identity)
 {
 	const uint32_t fields[] = { identity->vendor, identity->product, identity->revision,
 				    identity->serial };
-	int answered = ask_series(node, LSS_SELECT, fields, ARRAY_SIZE(fields), LSS_SELECTED);
+	int answered = ask_series(node, CO_LSS_SELECT_VENDOR, fields, ARRAY_SIZE(fields),
+				  CO_LSS_SELECTED);
 
 	if (answered)
 		return answered < 0 ? answered : 0;
@@ -202,7 +185,7 @@ int kco_lss_set_id(struct kco_node *node, unsigned int node_id)
 	if (!node_id || (node_id > CANOPEN_MAX_BUS_NODES && node_id != CANOPEN_ID_UNCONFIGURED))
 		return kci_fail(EINVAL, "node-ID %u is not 1 to 127, or 255 for unconfigured",
 				node_id);
-	return configure(node, LSS_SET_ID, node_id, "does not accept that node-ID");
+	return configure(node, CO_LSS_SET_ID, node_id, "does not accept that node-ID");
 }
 
 int kco_lss_set_bitrate(struct kco_node *node, unsigned int bitrate)
@@ -212,28 +195,28 @@ int kco_lss_set_bitrate(struct kco_node *node, unsigned int bitrate)
 	if (index < 0)
 		return index;
 	/* Byte 1 selects CiA 305's own table, 0. */
-	return configure(node, LSS_SET_BITRATE, (uint64_t)index << 8,
+	return configure(node, CO_LSS_SET_BITRATE, (uint64_t)index << 8,
 			 "does not support that bit rate");
 }
 
 int kco_lss_store(struct kco_node *node)
 {
-	return configure(node, LSS_STORE, 0, "cannot store its configuration");
+	return configure(node, CO_LSS_STORE, 0, "cannot store its configuration");
 }
 
 int kco_lss_activate_bitrate(struct kco_node *node, unsigned int delay_ms)
 {
 	if (delay_ms > UINT16_MAX)
 		return kci_fail(EINVAL, "an LSS delay is at most 65535 ms, not %u", delay_ms);
-	return tell(node, LSS_ACTIVATE, delay_ms);
+	return tell(node, CO_LSS_ACTIVATE, delay_ms);
 }
 
 int kco_lss_inquire_identity(struct kco_node *node, struct kco_identity *identity)
 {
-	uint32_t fields[FIELDS] = {};
+	uint32_t fields[CO_IDENTITY_FIELDS] = {};
 
-	for (int i = 0; i < FIELDS; i++) {
-		int err = query(node, LSS_INQUIRE + i, 0, &fields[i]);
+	for (int i = 0; i < CO_IDENTITY_FIELDS; i++) {
+		int err = query(node, CO_LSS_INQUIRE_VENDOR + i, 0, &fields[i]);
 
 		if (err)
 			return err;
@@ -245,7 +228,7 @@ int kco_lss_inquire_identity(struct kco_node *node, struct kco_identity *identit
 int kco_lss_inquire_id(struct kco_node *node)
 {
 	uint32_t result = 0;
-	int err = query(node, LSS_INQUIRE_ID, 0, &result);
+	int err = query(node, CO_LSS_INQUIRE_ID, 0, &result);
 
 	return err ? err : (uint8_t)result;
 }
@@ -256,25 +239,26 @@ int kco_lss_identify(struct kco_node *node, const struct kco_identity *low,
 	const uint32_t numbers[] = { low->vendor,    low->product, low->revision,
 				     high->revision, low->serial,  high->serial };
 
-	return ask_series(node, LSS_IDENTIFY, numbers, ARRAY_SIZE(numbers), LSS_IDENTIFIED);
+	return ask_series(node, CO_LSS_IDENTIFY_VENDOR, numbers, ARRAY_SIZE(numbers),
+			  CO_LSS_IDENTIFIED);
 }
 
 /* Does a device's @field equal @number from bit 31 down to @bit? If so, it moves on to @next. */
 static int probe(struct kco_node *node, uint32_t number, uint64_t bit, uint64_t field,
 		 uint64_t next)
 {
-	struct exchange exchange = { .command = LSS_IDENTIFIED };
+	struct exchange exchange = { .command = CO_LSS_IDENTIFIED };
 
-	return ask(node, LSS_FASTSCAN, number | bit << 32 | field << 40 | next << 48, &exchange);
+	return ask(node, CO_LSS_FASTSCAN, number | bit << 32 | field << 40 | next << 48, &exchange);
 }
 
 int kco_lss_identify_unconfigured(struct kco_node *node)
 {
-	struct exchange exchange = { .command = LSS_UNCONFIGURED };
-	int found = ask(node, LSS_IDENTIFY_UNCONFIGURED, 0, &exchange);
+	struct exchange exchange = { .command = CO_LSS_UNCONFIGURED };
+	int found = ask(node, CO_LSS_IDENTIFY_UNCONFIGURED, 0, &exchange);
 
 	/* Some stacks lack that service, but answer the start of a fastscan. */
-	return found ? found : probe(node, 0, FASTSCAN_RESET, 0, 0);
+	return found ? found : probe(node, 0, CO_FASTSCAN_RESET, 0, 0);
 }
 
 /* Find the lowest value of @field among the devices that are still in the scan. */
@@ -294,20 +278,20 @@ static int search(struct kco_node *node, unsigned int field, uint32_t *number)
 
 int kco_lss_fastscan(struct kco_node *node, struct kco_identity *identity, unsigned int known)
 {
-	uint32_t *const fields[FIELDS] = { &identity->vendor, &identity->product,
-					   &identity->revision, &identity->serial };
+	uint32_t *const fields[CO_IDENTITY_FIELDS] = { &identity->vendor, &identity->product,
+						       &identity->revision, &identity->serial };
 	int found;
 
-	if (known >> FIELDS)
+	if (known >> CO_IDENTITY_FIELDS)
 		return kci_fail(EINVAL, "0x%x are not fields of an LSS address", known);
-	found = probe(node, 0, FASTSCAN_RESET, 0, 0);
-	for (unsigned int field = 0; found > 0 && field < FIELDS; field++) {
+	found = probe(node, 0, CO_FASTSCAN_RESET, 0, 0);
+	for (unsigned int field = 0; found > 0 && field < CO_IDENTITY_FIELDS; field++) {
 		bool given = known & 1U << field;
 		int err = given ? 0 : search(node, field, fields[field]);
 
 		if (err)
 			return err;
-		found = probe(node, *fields[field], 0, field, (field + 1) % FIELDS);
+		found = probe(node, *fields[field], 0, field, (field + 1) % CO_IDENTITY_FIELDS);
 		if (!found && !given)
 			return kci_fail(ETIMEDOUT,
 					"%s: the fastscan lost its device; try a longer timeout",

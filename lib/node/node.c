@@ -11,7 +11,6 @@
 
 #include "handle.h"
 
-#define MAX_NODE_ID 127
 /* The attributes of node-new besides its entries. */
 #define SETTINGS_ROOM (KCI_MAX_INFO + 256)
 /* How long udev gets to make a new device and give it its group. */
@@ -136,7 +135,7 @@ struct kco_node *kco_node_create(const char *interface, unsigned int node_id,
 	struct kco_node *node;
 	int ifindex, number, err;
 
-	if (!node_id || (node_id > MAX_NODE_ID && node_id != CANOPEN_ID_UNCONFIGURED))
+	if (!node_id || (node_id > CO_MAX_ID && node_id != CANOPEN_ID_UNCONFIGURED))
 		return kci_fail_null(EINVAL, "node-ID %u is not 1 to 127, or 255 for unconfigured",
 				     node_id);
 	/* So that a dictionary which failed to load needs no check of its own. */

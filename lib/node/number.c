@@ -7,35 +7,6 @@
 
 #include "handle.h"
 
-static uint64_t real_to_bits(double number, size_t size)
-{
-	uint32_t single;
-	uint64_t bits;
-	float narrow;
-
-	if (size == sizeof(bits)) {
-		memcpy(&bits, &number, sizeof(bits));
-		return bits;
-	}
-	narrow = (float)number;
-	memcpy(&single, &narrow, sizeof(single));
-	return single;
-}
-
-static double bits_to_real(uint64_t bits, size_t size)
-{
-	uint32_t single = (uint32_t)bits;
-	double number;
-	float narrow;
-
-	if (size == sizeof(bits)) {
-		memcpy(&number, &bits, sizeof(number));
-		return number;
-	}
-	memcpy(&narrow, &single, sizeof(narrow));
-	return narrow;
-}
-
 static int wrong_type(const struct canopen_value *value, const char *wanted)
 {
 	return kci_fail(EINVAL, "entry %04X:%02X has the type %s, which is not %s", value->index,
@@ -71,7 +42,8 @@ static int pack_integer(struct kco_node *node, struct canopen_value *value, bool
 		return size;
 	switch (kco_type_kind(value->type)) {
 	case KCO_KIND_REAL:
-		value->data = real_to_bits(negative ? -(double)magnitude : (double)magnitude, size);
+		value->data = kci_real_to_bits(negative ? -(double)magnitude : (double)magnitude,
+					       size);
 		return 0;
 	case KCO_KIND_SIGNED:
 		most = (kci_mask(size) >> 1) + negative;
@@ -112,7 +84,7 @@ int kco_pack_real(struct kco_node *node, struct canopen_value *value, double num
 	if (size == sizeof(float) && isfinite(number) && (number > FLT_MAX || number < -FLT_MAX))
 		return kci_fail(ERANGE, "%g does not fit entry %04X:%02X, of type REAL32", number,
 				value->index, value->sub);
-	value->data = real_to_bits(number, size);
+	value->data = kci_real_to_bits(number, size);
 	return 0;
 }
 
@@ -164,7 +136,7 @@ int kco_unpack_real(const struct canopen_value *value, double *number)
 	int negative;
 
 	if (kco_type_kind(value->type) == KCO_KIND_REAL) {
-		*number = bits_to_real(value->data, kco_type_size(value->type));
+		*number = kci_bits_to_real(value->data, kco_type_size(value->type));
 		return 0;
 	}
 	negative = unpack_integer(value, &bits);
@@ -191,5 +163,5 @@ int64_t kco_event_int(const struct canopen_event *event)
 
 double kco_event_real(const struct canopen_event *event)
 {
-	return bits_to_real(kco_event_uint(event), event_size(event));
+	return kci_bits_to_real(kco_event_uint(event), event_size(event));
 }

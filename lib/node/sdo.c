@@ -6,9 +6,8 @@
 
 #include "handle.h"
 
-#define CLIENT_FLAGS	(CANOPEN_SDO_BLOCK | CANOPEN_SDO_CHANNEL | CANOPEN_SDO_LOCAL)
-#define CLIENT_CHANNELS 0x1280
-#define TITLE_SIZE	64
+#define CLIENT_FLAGS (CANOPEN_SDO_BLOCK | CANOPEN_SDO_CHANNEL | CANOPEN_SDO_LOCAL)
+#define TITLE_SIZE   64
 
 /**
  * struct kco_transfer - one read or write
@@ -48,7 +47,7 @@ static int failure(struct kco_node *node, const struct canopen_sdo *sdo, int err
 
 	if (sdo->flags & CANOPEN_SDO_CHANNEL)
 		snprintf(title + length, sizeof(title) - length, " on channel %04X",
-			 CLIENT_CHANNELS + sdo->server);
+			 CO_OD_CLIENT_FIRST + sdo->server);
 	else if (!(sdo->flags & CANOPEN_SDO_LOCAL))
 		snprintf(title + length, sizeof(title) - length, " of node %u", sdo->server);
 

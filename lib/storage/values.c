@@ -10,7 +10,6 @@
 #include <kcanopen/access.h>
 
 #include "internal.h"
-#include "objects.h"
 #include "values.h"
 
 struct kci_range kci_storage_range(uint8_t sub)
@@ -38,8 +37,8 @@ bool kci_is_storable(const struct kco_entry *entry)
 	if (access != CANOPEN_ACCESS_RW && access != CANOPEN_ACCESS_RWR &&
 	    access != CANOPEN_ACCESS_RWW)
 		return false;
-	return index >= KCI_OD_DEVICE_TYPE && index != KCI_OD_ERROR_REGISTER &&
-	       index != KCI_OD_ERROR_HISTORY && index != KCI_OD_STORE && index != KCI_OD_RESTORE &&
+	return index >= CO_OD_DEVICE_TYPE && index != CO_OD_ERROR_REGISTER &&
+	       index != CO_OD_ERROR_HISTORY && index != CO_OD_STORE && index != CO_OD_RESTORE &&
 	       !(kco_entry_flags(entry) & CANOPEN_ENTRY_KEEP);
 }
 
@@ -219,18 +218,18 @@ static int collect_value(struct kci_state *state, struct kco_node *node,
 
 static bool is_mapping(uint16_t index)
 {
-	return (index >= KCI_OD_RPDO_MAPPING && index < KCI_OD_RPDO_MAPPING + CANOPEN_MAX_PDOS) ||
-	       (index >= KCI_OD_TPDO_MAPPING && index < KCI_OD_TPDO_MAPPING + CANOPEN_MAX_PDOS);
+	return (index >= CO_OD_RPDO_MAPPING && index < CO_OD_RPDO_MAPPING + CANOPEN_MAX_PDOS) ||
+	       (index >= CO_OD_TPDO_MAPPING && index < CO_OD_TPDO_MAPPING + CANOPEN_MAX_PDOS);
 }
 
 /* Parameters of the protocol itself are saved even where a PDO carries them. */
 static int add_mapped(struct kci_state *mapped, uint64_t mapping)
 {
-	uint16_t index = KCI_MAPPING_INDEX(mapping);
+	uint16_t index = CO_MAPPING_INDEX(mapping);
 
-	if (index < KCI_OD_MANUFACTURER)
+	if (index < CO_OD_MANUFACTURER)
 		return 0;
-	return kci_state_put(mapped, KCI_KEY_VALUE(index, KCI_MAPPING_SUB(mapping)), 0, 0, NULL, 0);
+	return kci_state_put(mapped, KCI_KEY_VALUE(index, CO_MAPPING_SUB(mapping)), 0, 0, NULL, 0);
 }
 
 /* Fill @mapped with an empty record for each entry that a mapping names, now or by default. */

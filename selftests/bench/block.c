@@ -13,14 +13,14 @@
 
 static int fd;
 
-static void put(struct can_frame frame)
+static void send_frame(struct can_frame frame)
 {
 	frame.can_id = SDO_REQUEST;
 	frame.len = CAN_MAX_DLEN;
 	REQUIRE(write(fd, &frame, sizeof(frame)) > 0);
 }
 
-#define PUT(...) put((struct can_frame){ .data = { __VA_ARGS__ } })
+#define PUT(...) send_frame((struct can_frame){ .data = { __VA_ARGS__ } })
 
 static struct can_frame get(void)
 {

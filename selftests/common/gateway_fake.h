@@ -3,7 +3,7 @@
 #ifndef SELFTESTS_GATEWAY_FAKE_H
 #define SELFTESTS_GATEWAY_FAKE_H
 
-#include "profiles/gateway/server.h"
+#include "gateway/server.h"
 
 #define FAKE_NODE_ID 1
 #define FAKE_SERIAL  0x11223344

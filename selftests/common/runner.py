@@ -19,7 +19,7 @@ TOP = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("KCANOPEN_BUILD", TOP / "build"))
 
 NEEDS = re.compile(r"^\s*(?://|/?\*|#)\s*test-needs:(.*?)(?:\*/)?$", re.MULTILINE)
-WORDS = {"icount", "sja1000", "echo", "echo-too", "debug", "stock", "guest", "corpus"}
+WORDS = {"icount", "sja1000", "echo", "echo-too", "debug", "stock", "guest", "corpus", "slow"}
 GUEST_ONLY = {"icount", "sja1000", "echo", "debug", "guest"}
 END = re.compile(r"=== end of test program, status (\d+)$")
 PLAN = re.compile(r"1\.\.(\d+)")
@@ -63,6 +63,8 @@ class Test:
         """Why the test is not meant for this run."""
         if "corpus" in self.needs and not os.environ.get("EDS_CORPUS"):
             return "needs EDS_CORPUS"
+        if "slow" in self.needs and not os.environ.get("SLOW"):
+            return "is for make test-all, or SLOW=1"
         if "debug" in self.needs and kernel != "debug":
             return "is for make test-debug"
         if "stock" in self.needs and kernel == "debug":

@@ -2,6 +2,7 @@
 /* The test device's dictionary, and its values. */
 #include <stdlib.h>
 
+#include "core/app/batch.h"
 #include "sim.h"
 
 #define MAX_ROWS  8192

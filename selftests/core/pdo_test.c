@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* PDOs: parameters, mapping, and the transmission types. */
+#include "core/app/batch.h"
 #include "harness.h"
 #include "script.h"
 

@@ -37,7 +37,7 @@ bool sim_take(struct sim_frames *frames, struct sim_frame *frame)
 	return true;
 }
 
-static void put(struct sim_frames *frames, struct sim_frame frame)
+static void append_frame(struct sim_frames *frames, struct sim_frame frame)
 {
 	if (frames->count == SIM_LOG_SIZE) {
 		frames->head++;
@@ -54,7 +54,7 @@ int co_port_send(struct co_node *node, const struct can_frame *cf)
 	sim.sends++;
 	if (sim.refusing || sim.queue.count == SIM_QUEUE)
 		return -ENOBUFS;
-	put(&sim.queue, (struct sim_frame){ *cf, node->token });
+	append_frame(&sim.queue, (struct sim_frame){ *cf, node->token });
 	return 0;
 }
 
@@ -125,7 +125,7 @@ static void transmit(void)
 	if (sim.filter && !sim.filter(&sent.frame))
 		sent.frame.can_id = CAN_EFF_FLAG | CAN_EFF_MASK;
 	else
-		put(&sim.log, sent);
+		append_frame(&sim.log, sent);
 	if (!sim.deaf)
 		receive(&sent.frame, sent.sender);
 }

@@ -4,7 +4,8 @@
 #define SELFTESTS_SIM_H
 
 #include "frame.h"
-#include "node.h"
+#include "core/app/batch.h"
+#include "core/node.h"
 
 #define SIM_ID	      9
 #define SIM_MAX_NODES 127

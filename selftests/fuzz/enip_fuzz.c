@@ -4,7 +4,7 @@
 
 #include "fieldbus.h"
 #include "gateway_stream.h"
-#include "profiles/gateway/cip.h"
+#include "gateway/enip/cip.h"
 
 enum variant {
 	UNCONNECTED,

@@ -4,7 +4,7 @@
 #define SELFTESTS_GATEWAY_STREAM_H
 
 #include "gateway_fake.h"
-#include "profiles/gateway/wire.h"
+#include "gateway/wire.h"
 
 struct stream_target {
 	struct kci_listener *(*create)(void);

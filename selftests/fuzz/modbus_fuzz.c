@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "gateway_stream.h"
-#include "profiles/gateway/modbus_tcp.h"
+#include "gateway/modbus/modbus_tcp.h"
 
 static struct kci_listener *create(void)
 {

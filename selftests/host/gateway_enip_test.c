@@ -5,7 +5,7 @@
 #include "fieldbus.h"
 #include "gateway_fake.h"
 #include "harness.h"
-#include "profiles/gateway/enip.h"
+#include "gateway/enip/enip.h"
 
 #define MS KCI_NS_PER_MS
 

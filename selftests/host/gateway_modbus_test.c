@@ -5,7 +5,7 @@
 #include "fieldbus.h"
 #include "gateway_fake.h"
 #include "harness.h"
-#include "profiles/gateway/modbus_tcp.h"
+#include "gateway/modbus/modbus_tcp.h"
 
 #define MS		  KCI_NS_PER_MS
 #define READ_RESULT	  "03 0330 0002"

@@ -3,10 +3,10 @@
  * The bit rate of a real driver's interface. The emulated cards pass frames at any rates.
  * test-needs: sja1000
  */
-#include "profiles/link.h"
+#include "device/link.h"
 
 #include "harness.h"
-#include "stage.h"
+#include "devices_fixture.h"
 
 #define SET_125K "> 7E5#13 00 04 0000000000;"
 #define ACTIVATE "> 7E5#15 0A00 0000000000;"
@@ -24,15 +24,15 @@ FIXTURE_SETUP(bitrate)
 {
 	ASSERT_EQ(0, kci_link_set_bitrate("can0", 500000));
 	ASSERT_EQ(0, kci_link_set_bitrate("can1", 500000));
-	ASSERT_TRUE(stage_up("can1"));
-	stage.interface = "can0";
+	ASSERT_TRUE(devices_up("can1"));
+	devices.interface = "can0";
 }
 
 FIXTURE_TEARDOWN(bitrate)
 {
-	stage_down();
-	rig_link("can0", false);
-	rig_link("can1", false);
+	devices_down();
+	fixture_link("can0", false);
+	fixture_link("can1", false);
 }
 
 TEST_F(bitrate, dip_5_and_6_set_it)
@@ -46,33 +46,33 @@ TEST_F(bitrate, dip_5_and_6_set_it)
 		     { "000011", 1000000 } };
 
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
-		struct kco_device *device = stage_run("bs4592", SETTINGS("dip", rows[i].dip));
+		struct kco_device *device = devices_run("bs4592", SETTINGS("dip", rows[i].dip));
 
 		EXPECT_EQ(rows[i].bitrate, bitrate());
 		PLAY("< 71E#00; r 1000:0 00040191");
-		stage_stop(device);
+		devices_stop(device);
 	}
 }
 
 TEST_F(bitrate, lss_changes_it_on_activation_and_a_stored_one_overrides_the_switches)
 {
-	const char *const *settings = SETTINGS("dip", "000001", "state", stage.folder);
-	struct kco_device *device = stage_run("bs4592", settings);
+	const char *const *settings = SETTINGS("dip", "000001", "state", devices.folder);
+	struct kco_device *device = devices_run("bs4592", settings);
 
 	PLAY("< 71E#00;" LSS_CONFIGURE SET_125K "< 7E4#13 00*;" LSS_STORE);
 	EXPECT_EQ(500000, bitrate());
 	PLAY(ACTIVATE);
 	ASSERT_TRUE(AWAIT(bitrate() == 125000));
 	PLAY(LSS_WAIT "r 1000:0 00040191");
-	stage_stop(device);
+	devices_stop(device);
 	ASSERT_EQ(0, kci_link_set_bitrate("can0", 500000));
-	ASSERT_NE(NULL, stage_run("bs4592", settings));
+	ASSERT_NE(NULL, devices_run("bs4592", settings));
 	EXPECT_EQ(125000, bitrate());
 }
 
 TEST_F(bitrate, object_2001_changes_it_at_the_next_reset_and_shows_the_controllers_counters)
 {
-	ASSERT_NE(NULL, stage_run("burkert", SETTINGS("id", "9")));
+	ASSERT_NE(NULL, devices_run("burkert", SETTINGS("id", "9")));
 	PLAY("< 709#00; r 2001:6 00; r 2001:8 00; w 2001:7 05; r 2001:7 05; w 2001:1 03");
 	EXPECT_EQ(500000, bitrate());
 	PLAY("w 2001:4 01; << 709#00; r 2001:1 03");
@@ -83,13 +83,13 @@ TEST_F(bitrate, it_is_refused_where_a_neighbour_would_be_cut_off_unasked)
 {
 	struct kco_device *intruder;
 
-	ASSERT_NE(NULL, stage_run("burkert", SETTINGS("id", "10", "serial", "10")));
-	ASSERT_NE(NULL, stage_run("burkert", SETTINGS("id", "9", "serial", "9")));
+	ASSERT_NE(NULL, devices_run("burkert", SETTINGS("id", "10", "serial", "10")));
+	ASSERT_NE(NULL, devices_run("burkert", SETTINGS("id", "9", "serial", "9")));
 	PLAY("w 2001:1 03 !08000022; > 7E5#40 39000000 000000; > 7E5#41 00000000 000000;"
 	     "> 7E5#42 00000100 000000; > 7E5#43 09000000 000000; < 7E4#44*;" SET_125K
 	     "< 7E4#13 01*");
-	EXPECT_NE(NULL, strstr(stage.said, "would cut off canopen"));
-	intruder = stage_new("bs4592", SETTINGS("dip", "000011"));
+	EXPECT_NE(NULL, strstr(devices.said, "would cut off canopen"));
+	intruder = devices_new("bs4592", SETTINGS("dip", "000011"));
 	EXPECT_EQ(-EBUSY, kco_device_start(intruder));
 	kco_device_free(intruder);
 	EXPECT_EQ(500000, bitrate());
@@ -103,13 +103,14 @@ TEST_F(bitrate, a_block_passes_the_drivers_10_frame_queue)
 {
 	static uint8_t out[20000], in[sizeof(out)];
 
-	rig_fill(out, sizeof(out), 1);
-	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "9")));
+	fixture_fill(out, sizeof(out), 1);
+	ASSERT_NE(NULL, devices_run(NULL, SETTINGS("id", "9")));
 	/* On the same card: the emulated wire takes no time, and would overrun the other's FIFO. */
-	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "1")));
-	ASSERT_EQ(0, kco_sdo_write(stage.node, 9, 0x2000, 0, out, sizeof(out), CANOPEN_SDO_BLOCK));
+	ASSERT_NE(NULL, devices_run(NULL, SETTINGS("id", "1")));
+	ASSERT_EQ(0,
+		  kco_sdo_write(devices.node, 9, 0x2000, 0, out, sizeof(out), CANOPEN_SDO_BLOCK));
 	ASSERT_EQ(sizeof(in),
-		  kco_sdo_read(stage.node, 9, 0x2000, 0, in, sizeof(in), CANOPEN_SDO_BLOCK));
+		  kco_sdo_read(devices.node, 9, 0x2000, 0, in, sizeof(in), CANOPEN_SDO_BLOCK));
 	EXPECT_EQ(0, memcmp(in, out, sizeof(in)));
 }
 

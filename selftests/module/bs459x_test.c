@@ -4,7 +4,7 @@
 #include <sched.h>
 
 #include "harness.h"
-#include "stage.h"
+#include "devices_fixture.h"
 
 #define OPEN  "> 21E#01;"
 #define START "> 000#011E;"
@@ -19,32 +19,32 @@ static void on_drive(struct kco_device *dev, enum kco_drive now, void *data)
 
 static bool power_on(const char *profile, const char *const *settings)
 {
-	stage_stop(device);
-	bus_drain(stage.bus);
-	device = stage_new(profile, SETTINGS("state", stage.folder));
+	devices_stop(device);
+	bus_drain(devices.bus);
+	device = devices_new(profile, SETTINGS("state", devices.folder));
 	if (device)
 		kco_bs4591_on_drive(device, on_drive, NULL);
-	return stage_configure(device, settings) && stage_start(device) &&
-	       bus_expect(stage.bus, "%03X#00", 0x700 + stage.id);
+	return devices_configure(device, settings) && devices_start(device) &&
+	       bus_expect(devices.bus, "%03X#00", 0x700 + devices.id);
 }
 
 static int state(void)
 {
-	return rig_status(stage.node).state;
+	return fixture_status(devices.node).state;
 }
 
 FIXTURE(bs459x){};
 
 FIXTURE_SETUP(bs459x)
 {
-	ASSERT_TRUE(stage_up(NULL));
-	stage_freeze();
+	ASSERT_TRUE(devices_up(NULL));
+	devices_freeze();
 	ASSERT_TRUE(power_on("bs4591", NULL));
 }
 
 FIXTURE_TEARDOWN(bs459x)
 {
-	stage_down();
+	devices_down();
 }
 
 TEST_F(bs459x, each_device_has_its_rows_of_the_object_index)
@@ -78,7 +78,8 @@ TEST_F(bs459x, each_device_has_its_rows_of_the_object_index)
 			size_t size = sizeof(data);
 
 			EXPECT_EQ(absent ? CANOPEN_ABORT_NO_INDEX : 0,
-				  sdo_read(stage.bus, 30, rows[i].index, rows[i].sub, data, &size));
+				  sdo_read(devices.bus, 30, rows[i].index, rows[i].sub, data,
+					   &size));
 			EXPECT_TRUE(absent || !rows[i].size || size == rows[i].size);
 		}
 	}
@@ -96,7 +97,7 @@ TEST_F(bs459x, dip_1_to_4_add_to_node_30)
 			       '\0' };
 
 		ASSERT_TRUE(power_on("bs4592", SETTINGS("dip", dip)));
-		EXPECT_EQ(30 + on, stage.id);
+		EXPECT_EQ(30 + on, devices.id);
 	}
 }
 
@@ -111,7 +112,7 @@ TEST_F(bs459x, an_id_from_lss_overrides_the_switches_and_restores_the_defaults)
 	ASSERT_TRUE(power_on("bs4591", SETTINGS("dip", "111100")));
 	PLAY("id 30; r 2000:0 00");
 	ASSERT_TRUE(power_on("bs4591", SETTINGS("dip", "100100")));
-	EXPECT_EQ(39, stage.id);
+	EXPECT_EQ(39, devices.id);
 }
 
 TEST_F(bs459x, lss_takes_every_bit_rate_but_800k)
@@ -165,7 +166,7 @@ TEST_F(bs459x, nmt_stop_switches_the_outputs_off_for_good)
 	PLAY("> 000#021E");
 	EXPECT_TRUE(AWAIT(drive == KCO_DRIVE_STOP));
 	PLAY(START "r 6200:1 00");
-	stage_turn();
+	devices_turn();
 	EXPECT_EQ(KCO_DRIVE_STOP, drive);
 }
 
@@ -187,7 +188,7 @@ TEST_F(bs459x, each_bus_failure_closes_the_valve_until_nmt_start)
 		EXPECT_TRUE(state() == CANOPEN_STATE_PRE_OPERATIONAL && drive == KCO_DRIVE_CLOSE);
 	}
 	PLAY(START OPEN);
-	ASSERT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN) && rig_link(stage.interface, false));
+	ASSERT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN) && fixture_link(devices.interface, false));
 	EXPECT_TRUE(AWAIT(drive == KCO_DRIVE_CLOSE) && state() == CANOPEN_STATE_PRE_OPERATIONAL);
 }
 
@@ -199,14 +200,14 @@ TEST_F(bs459x, objects_6206_and_6207_choose_the_safe_outputs)
 
 TEST_F(bs459x, without_a_master_it_closes_after_3_s)
 {
-	stage_pass(3000);
+	devices_pass(3000);
 	EXPECT_TRUE(drive == KCO_DRIVE_STOP && state() == CANOPEN_STATE_OPERATIONAL);
-	stage_pass(1);
+	devices_pass(1);
 	EXPECT_TRUE(drive == KCO_DRIVE_CLOSE && state() == CANOPEN_STATE_PRE_OPERATIONAL);
 
 	ASSERT_TRUE(power_on("bs4591", NULL));
 	PLAY("r 1001:0 00");
-	stage_pass(5000);
+	devices_pass(5000);
 	EXPECT_TRUE(drive == KCO_DRIVE_STOP && state() == CANOPEN_STATE_OPERATIONAL);
 }
 
@@ -221,7 +222,7 @@ TEST_F(bs459x, lost_frames_and_lost_events_have_their_codes)
 {
 	PLAY("> 20000004#0001000000000000; < 09E#1081 11*; < 09E#0000 00*");
 	for (int i = 0; i < 1100; i++)
-		ASSERT_TRUE(bus_send(stage.bus, "21E#%02X", i % 2));
+		ASSERT_TRUE(bus_send(devices.bus, "21E#%02X", i % 2));
 	PLAY("< 09E#0261 11*; < 09E#0000 00*; r 1003:1 00006102; r 1003:2 00008110");
 }
 
@@ -231,22 +232,22 @@ TEST_F(bs459x, a_full_disk_is_an_abort_and_emcy_ff00_with_reason_1_and_keeps_the
 
 	ASSERT_EQ(0, unshare(CLONE_NEWNS));
 	ASSERT_EQ(0, mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL));
-	ASSERT_EQ(0, mount("tmpfs", stage.folder, "tmpfs", 0, "size=16k"));
+	ASSERT_EQ(0, mount("tmpfs", devices.folder, "tmpfs", 0, "size=16k"));
 	ASSERT_TRUE(power_on("bs4591", NULL));
 	PLAY("w 2000:0 01;" SAVE);
-	snprintf(command, sizeof(command), "cat /dev/zero >%s/filler 2>/dev/null", stage.folder);
+	snprintf(command, sizeof(command), "cat /dev/zero >%s/filler 2>/dev/null", devices.folder);
 	ASSERT_NE(0, system(command));
 	PLAY("w 2000:0 02; w 1010:1 65766173 !06060000; < 09E#00FF 81 0100000000; > 000#811E;"
 	     "r 2000:0 01");
 	ASSERT_TRUE(power_on("bs4591", NULL));
 	PLAY("r 2000:0 01; none 09E#*");
-	ASSERT_EQ(0, umount2(stage.folder, MNT_DETACH));
+	ASSERT_EQ(0, umount2(devices.folder, MNT_DETACH));
 }
 
 TEST_F(bs459x, a_stored_address_that_is_taken_is_reason_7)
 {
 	PLAY(LSS_CONFIGURE "> 7E5#11 05 000000000000; < 7E4#11 00*;" LSS_STORE LSS_WAIT);
-	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "5")));
+	ASSERT_NE(NULL, devices_run(NULL, SETTINGS("id", "5")));
 	ASSERT_TRUE(power_on("bs4591", NULL));
 	PLAY("< 09E#00FF 81 0700000000");
 }
@@ -256,14 +257,14 @@ TEST_F(bs459x, the_simulated_actuator_travels_in_5_s_and_the_tank_moves)
 	ASSERT_TRUE(power_on("bs4591", SETTINGS("simulate", "yes")));
 	PLAY("r 6000:1 FD;" OPEN);
 	ASSERT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN));
-	stage_pass(2500);
+	devices_pass(2500);
 	PLAY("r 6000:1 FF; r 6401:1 0080");
-	stage_pass(2500);
+	devices_pass(2500);
 	PLAY("r 6000:1 FE; r 6401:1 00FF");
 
 	ASSERT_TRUE(power_on("bs4592", SETTINGS("simulate", "yes")));
 	PLAY("< 29E#80");
-	stage_pass(250);
+	devices_pass(250);
 	PLAY("< 29E#81; none 19E#*");
 }
 

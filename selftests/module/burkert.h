@@ -4,32 +4,32 @@
 #define SELFTESTS_BURKERT_H
 
 #include "harness.h"
-#include "stage.h"
+#include "devices_fixture.h"
 
 static struct kco_device *device;
 
 /* Ends the device if it runs, as a power cut after a tidy stop would, and starts it anew. */
 static bool power_on(const char *const *settings)
 {
-	stage_stop(device);
-	bus_drain(stage.bus);
-	device = stage_new("burkert", SETTINGS("id", "9", "state", stage.folder));
-	return stage_configure(device, settings) && stage_start(device) &&
-	       bus_expect(stage.bus, "%03X#00", 0x700 + stage.id);
+	devices_stop(device);
+	bus_drain(devices.bus);
+	device = devices_new("burkert", SETTINGS("id", "9", "state", devices.folder));
+	return devices_configure(device, settings) && devices_start(device) &&
+	       bus_expect(devices.bus, "%03X#00", 0x700 + devices.id);
 }
 
 FIXTURE(burkert){};
 
 FIXTURE_SETUP(burkert)
 {
-	ASSERT_TRUE(stage_up(NULL));
-	stage_freeze();
+	ASSERT_TRUE(devices_up(NULL));
+	devices_freeze();
 	ASSERT_TRUE(power_on(NULL));
 }
 
 FIXTURE_TEARDOWN(burkert)
 {
-	stage_down();
+	devices_down();
 }
 
 #endif /* SELFTESTS_BURKERT_H */

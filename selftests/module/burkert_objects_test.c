@@ -111,7 +111,7 @@ static bool entry_agrees(const struct row *row, uint8_t sub)
 	const struct kco_entry *entry = kco_dict_find(kco_device_dict(device), row->index, sub);
 	size_t size = 1024, expected_size = kco_type_size(row->type);
 	uint8_t data[1024] = {};
-	uint32_t abort = sdo_read(stage.bus, 9, row->index, sub, data, &size);
+	uint32_t abort = sdo_read(devices.bus, 9, row->index, sub, data, &size);
 
 	if (!entry || kco_entry_type(entry) != row->type ||
 	    !(kco_entry_flags(entry) & CANOPEN_ENTRY_MAPPABLE) != !(row->traits & MAPS))
@@ -121,9 +121,9 @@ static bool entry_agrees(const struct row *row, uint8_t sub)
 	if (abort)
 		size = expected_size;
 	if ((expected_size && size != expected_size) ||
-	    (row->value >= 0 && sdo_get(stage.bus, 9, row->index, sub) != row->value))
+	    (row->value >= 0 && sdo_get(devices.bus, 9, row->index, sub) != row->value))
 		return false;
-	return sdo_write(stage.bus, 9, row->index, sub, data, size) ==
+	return sdo_write(devices.bus, 9, row->index, sub, data, size) ==
 	       (row->traits & RW ? 0 : CANOPEN_ABORT_READ_ONLY);
 }
 

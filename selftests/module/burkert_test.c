@@ -35,7 +35,7 @@ TEST_F(burkert, the_lss_sequence_for_a_node_id_needs_no_store_and_no_reset)
 			   "> 7E5#11 0A 000000000000; < 7E4#11 00 000000000000;" LSS_WAIT
 			   "< 70A#00; id 10; r 2001:2 0A; r 1800:1 0000018A");
 	ASSERT_TRUE(power_on(NULL));
-	EXPECT_EQ(10, stage.id);
+	EXPECT_EQ(10, devices.id);
 }
 
 TEST_F(burkert, the_lss_sequence_for_a_bit_rate_takes_the_manuals_indices)
@@ -69,7 +69,7 @@ TEST_F(burkert, an_address_counts_from_the_next_reset_and_is_stored)
 
 TEST_F(burkert, an_address_that_a_neighbour_has_is_refused)
 {
-	ASSERT_NE(NULL, stage_run("burkert", SETTINGS("id", "10")));
+	ASSERT_NE(NULL, devices_run("burkert", SETTINGS("id", "10")));
 	PLAY("w 2001:2 09 !06090030; r 2001:2 0A");
 }
 
@@ -78,7 +78,7 @@ TEST_F(burkert, a_reset_through_2001_is_answered_first_and_then_reads_0)
 	struct can_frame frame;
 
 	PLAY("w 1017:0 0000; w 2540:1 3F800000; drain; > 609#2F 0120 04 01000000");
-	ASSERT_TRUE(bus_receive(stage.bus, BUS_ANY_ID, &frame, bus_patience()));
+	ASSERT_TRUE(bus_receive(devices.bus, BUS_ANY_ID, &frame, bus_patience()));
 	EXPECT_TRUE(frame.can_id == 0x589 && frame.data[0] == 0x60);
 	PLAY("< 709#00; r 2001:4 00; r 1017:0 01F4; r 2540:1 3F800000; w 2001:4 02; << 709#00;"
 	     "r 2540:1 00000000; get 2004:D 02; w 2001:4 03 !06090030; w 2001:3 01 !06090030");
@@ -148,9 +148,9 @@ TEST_F(burkert, locating_flashes_for_10_s_and_must_be_stopped_before_the_next_ti
 {
 	ASSERT_EQ(0, kco_burkert_on_led(device, on_led, NULL));
 	PLAY("w 2101:1 01");
-	stage_pass(10000);
+	devices_pass(10000);
 	EXPECT_EQ(WHITE | FLASHING, led);
-	stage_pass(1);
+	devices_pass(1);
 	EXPECT_EQ(WHITE, led);
 	PLAY("w 2101:1 01");
 	EXPECT_EQ(WHITE, led);
@@ -179,7 +179,7 @@ static bool logbook_is_well_formed(void)
 	size_t size = sizeof(logbook) - 1;
 	FILE *parser;
 
-	if (sdo_read(stage.bus, 9, 0x2003, 4, logbook, &size))
+	if (sdo_read(devices.bus, 9, 0x2003, 4, logbook, &size))
 		return false;
 	logbook[size] = '\0';
 	parser = popen("xmllint --noout -", "w");
@@ -212,10 +212,10 @@ TEST_F(burkert, times_extremes_and_boots_are_kept)
 		ASSERT_EQ(0, kco_burkert_measure(device, KCO_MEASURE_SUPPLY_VOLTAGE, 24 - i * 4));
 		ASSERT_EQ(0, kco_burkert_measure(device, KCO_MEASURE_CURRENT, 1 + i));
 	}
-	stage_pass(65000);
+	devices_pass(65000);
 	PLAY("r 2004:2 439B0000; r 2004:4 00000041; r 2004:12 00000041");
 	ASSERT_TRUE(power_on(NULL));
-	stage_pass(2000);
+	devices_pass(2000);
 	PLAY("r 2004:2 !08000024; r 2004:4 00000043; r 2004:12 00000002; r 2004:D 00000002;"
 	     "r 2004:5 0140; r 2004:6 0118; r 2004:7 41C00000; r 2004:8 41400000; r 2004:B 40800000;"
 	     "r 2004:C 3F800000");
@@ -240,14 +240,14 @@ TEST_F(burkert, process_values_travel_in_pdos)
 
 TEST_F(burkert, values_that_four_tpdos_cannot_hold_share_a_sam_mpdo)
 {
-	struct kco_device *big = stage_new("burkert", SETTINGS("id", "10"));
+	struct kco_device *big = devices_new("burkert", SETTINGS("id", "10"));
 
 	for (int n = 0; n < KCO_BURKERT_MAX_VALUES; n++) {
 		ASSERT_EQ(n, kco_burkert_add_sensor(big, "Level", CANOPEN_TYPE_U32, 1));
 		ASSERT_EQ(n, kco_burkert_add_control(big, "Limit", CANOPEN_TYPE_I16, 1));
 	}
 	EXPECT_EQ(-ENOSPC, kco_burkert_add_sensor(big, "Level", CANOPEN_TYPE_U32, 1));
-	ASSERT_TRUE(stage_start(big));
+	ASSERT_TRUE(devices_start(big));
 	for (int n = 0; n < KCO_BURKERT_MAX_VALUES; n++)
 		ASSERT_EQ(0, kco_burkert_set_sensor(big, n, n + 1));
 	PLAY("r 1A03:0 FE; r 1FA0:0 3A; r 257F:6 3F800000; > 000#010A; < 18A#01000000 02000000;"
@@ -261,9 +261,9 @@ TEST_F(burkert, the_simulated_flow_follows_its_set_point)
 {
 	ASSERT_TRUE(power_on(SETTINGS("simulate", "yes")));
 	PLAY("r 2500:1 00000000; r 2004:3 41C00000; w 2540:1 42480000");
-	stage_pass(1000);
-	EXPECT_EQ(0x41fc, sdo_get(stage.bus, 9, 0x2500, 1) >> 16);
-	stage_pass(10000);
+	devices_pass(1000);
+	EXPECT_EQ(0x41fc, sdo_get(devices.bus, 9, 0x2500, 1) >> 16);
+	devices_pass(10000);
 	PLAY("r 2500:1 42480000");
 }
 

@@ -6,11 +6,11 @@
 
 #include "describe.h"
 #include "harness.h"
-#include "rig.h"
+#include "node_fixture.h"
 
 #define ID 5
 
-RIG_FIXTURE(corpus, rig_prepare)
+NODE_FIXTURE(corpus, fixture_prepare)
 
 /* The history is empty, whatever the file says, unless its size is a constant. */
 static bool is_empty_history(const struct kco_dict *dict, const struct kco_entry *entry)
@@ -62,17 +62,17 @@ TEST_F(corpus, every_readable_entry_is_as_its_file_gives_it)
 			TH_LOG("not usable: %s", kco_error());
 			continue;
 		}
-		node = kco_node_create(bus_name(self->rig.bus), ID, dict, self->rig.config);
+		node = kco_node_create(bus_name(self->fixture.bus), ID, dict, self->fixture.config);
 		ASSERT_TRUE(node && !kco_node_start(node)) TH_LOG("%s: %s", *path, kco_error());
 		kco_dict_for_each(entry, dict) {
-			EXPECT_TRUE(reads_back(self->rig.bus, dict, entry))
+			EXPECT_TRUE(reads_back(self->fixture.bus, dict, entry))
 			TH_LOG("%s: %04X:%X", *path, kco_entry_index(entry), kco_entry_sub(entry));
 			entries++;
 		}
 		ASSERT_EQ(0, kco_node_delete(node));
 		kco_node_close(node);
 		kco_dict_free(dict);
-		bus_drain(self->rig.bus);
+		bus_drain(self->fixture.bus);
 		nodes++;
 	}
 	TH_LOG("%zu of %zu files, %zu entries", nodes, files.gl_pathc, entries);

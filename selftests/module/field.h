@@ -4,7 +4,7 @@
 #define SELFTESTS_FIELD_H
 
 #include "harness.h"
-#include "stage.h"
+#include "devices_fixture.h"
 
 #define START "> 000#0109;"
 #define TOFF  "w 1800:1 C0000189;"
@@ -12,7 +12,7 @@
 #define ROFF  "w 1400:1 80000209;"
 #define RON   "w 1400:1 00000209;"
 
-#define FIELD_SETTINGS SETTINGS("id", "9", "state", stage.folder)
+#define FIELD_SETTINGS SETTINGS("id", "9", "state", devices.folder)
 
 FIXTURE(field)
 {
@@ -21,15 +21,15 @@ FIXTURE(field)
 
 FIXTURE_SETUP(field)
 {
-	ASSERT_TRUE(stage_up(NULL));
-	self->device = stage_run(NULL, FIELD_SETTINGS);
+	ASSERT_TRUE(devices_up(NULL));
+	self->device = devices_run(NULL, FIELD_SETTINGS);
 	ASSERT_NE(NULL, self->device);
 	PLAY("< 709#00");
 }
 
 FIXTURE_TEARDOWN(field)
 {
-	stage_down();
+	devices_down();
 }
 
 #define FIELD_CASE(name, script)    \

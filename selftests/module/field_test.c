@@ -49,7 +49,7 @@ static bool download_block(const uint8_t *data, uint32_t size)
 		memcpy(segment.data + 1, data + done, len);
 		done += len;
 		segment.data[0] = ++seq | (done == size ? 0x80 : 0);
-		if (!bus_send_frame(stage.bus, &segment))
+		if (!bus_send_frame(devices.bus, &segment))
 			return false;
 		if ((seq == 127 || done == size) && !play("< 589#A2%02X7F0000000000", seq))
 			return false;
@@ -67,9 +67,9 @@ TEST_F(field, case_06_block_downloads_of_one_and_many_sub_blocks)
 	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
 		size_t size = sizeof(in);
 
-		rig_fill(out, sizes[i], i + 1);
+		fixture_fill(out, sizes[i], i + 1);
 		ASSERT_TRUE(download_block(out, sizes[i]));
-		ASSERT_EQ(0, sdo_read(stage.bus, 9, 0x2000, 0, in, &size));
+		ASSERT_EQ(0, sdo_read(devices.bus, 9, 0x2000, 0, in, &size));
 		EXPECT_TRUE(size == sizes[i] && !memcmp(in, out, size));
 	}
 	PLAY("> 609#8000200000000008; none *");
@@ -91,9 +91,9 @@ TEST_F(field, case_08_the_application_refuses_or_accepts_and_resets)
 {
 	struct can_frame frame;
 
-	ASSERT_EQ(0, kco_node_claim(stage.node, 0x2003, 0, NULL, vet_mode, NULL));
+	ASSERT_EQ(0, kco_node_claim(devices.node, 0x2003, 0, NULL, vet_mode, NULL));
 	PLAY("w 2003:0 01 !08000022; r 2003:0 00; > 609#2F03200002000000");
-	ASSERT_TRUE(bus_receive(stage.bus, BUS_ANY_ID, &frame, bus_patience()));
+	ASSERT_TRUE(bus_receive(devices.bus, BUS_ANY_ID, &frame, bus_patience()));
 	EXPECT_TRUE(frame.can_id == 0x589 && frame.data[0] == 0x60);
 	PLAY("< 709#00");
 }
@@ -120,7 +120,7 @@ TEST_F(field, case_15_cyclic_and_acyclic_synchronous_tpdos)
 	PLAY(TOFF "w 1800:2 03;" TON START);
 	for (int i = 0; i < 200; i++) {
 		PLAY("> 080#; > 080#; r 1001:0 00");
-		ASSERT_TRUE(bus_silent(stage.bus, "189#*", 0));
+		ASSERT_TRUE(bus_silent(devices.bus, "189#*", 0));
 		PLAY("> 080#; < 189#00");
 	}
 	PLAY("w 1800:2 00; > 080#; drain; > 080#; set 6000:1 01; none *; > 080#; < 189#01; > 080#;"
@@ -145,15 +145,15 @@ TEST_F(field, case_21_a_custom_cob_id_stays_also_after_a_restart)
 	PLAY(TOFF "w 1800:1 40000456;" SAVE LSS_CONFIGURE
 		  "> 7E5#110A000000000000; < 7E4#1100000000000000;" LSS_STORE LSS_WAIT
 		  "> 000#8209; < 70A#00; id 10; r 1800:1 40000456");
-	stage_stop(self->device);
-	ASSERT_NE(NULL, stage_run(NULL, FIELD_SETTINGS));
+	devices_stop(self->device);
+	ASSERT_NE(NULL, devices_run(NULL, FIELD_SETTINGS));
 	PLAY("< 70A#00; r 1800:1 40000456; r 1400:1 0000020A");
 }
 
 TEST_F(field, case_20_fastscan_finds_an_unconfigured_node)
 {
-	stage_stop(self->device);
-	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "255")));
+	devices_stop(self->device);
+	ASSERT_NE(NULL, devices_run(NULL, SETTINGS("id", "255")));
 	PLAY("none *; > 7E5#5100000000800000; < 7E4#4F00000000000000; > 7E5#5100000000040000; none *;"
 	     "> 7E5#5111000000000001; < 7E4#4F*; > 7E5#5122000000000102; < 7E4#4F*;"
 	     "> 7E5#5133000000000203; < 7E4#4F*; > 7E5#5144000000000300; < 7E4#4F*;"
@@ -173,20 +173,21 @@ TEST_F(field, case_23_a_master_reads_straight_after_the_boot_up)
 
 TEST_F(field, case_23_node_id_expressions_in_either_order)
 {
-	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "10", "set", "1800:1=0x40000180+$NODEID")));
+	ASSERT_NE(NULL,
+		  devices_run(NULL, SETTINGS("id", "10", "set", "1800:1=0x40000180+$NODEID")));
 	PLAY("r 1800:1 4000018A; id 9; r 1800:1 40000189");
 }
 
 TEST_F(field, case_28_several_nodes_on_one_host)
 {
 	struct bus *other = bus_create();
-	struct kco_node *node9 = stage.node;
+	struct kco_node *node9 = devices.node;
 
 	ASSERT_NE(NULL, other);
-	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "9", "interface", bus_name(other))));
+	ASSERT_NE(NULL, devices_run(NULL, SETTINGS("id", "9", "interface", bus_name(other))));
 	ASSERT_TRUE(bus_expect(other, "709#00"));
-	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "11")));
-	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "10")));
+	ASSERT_NE(NULL, devices_run(NULL, SETTINGS("id", "11")));
+	ASSERT_NE(NULL, devices_run(NULL, SETTINGS("id", "10")));
 	for (int id = 9; id <= 11; id++)
 		PLAY("id %d; w 1017:0 0064", id);
 	PLAY(START

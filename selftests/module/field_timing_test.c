@@ -5,7 +5,7 @@
  */
 #include <time.h>
 
-#include "profiles/core.h"
+#include "device/device.h"
 
 #include "field.h"
 
@@ -19,9 +19,9 @@ static int64_t last_time;
 
 static bool take(const char *pattern)
 {
-	bool found = bus_expect(stage.bus, "%s", pattern);
+	bool found = bus_expect(devices.bus, "%s", pattern);
 
-	last_time = bus_timestamp(stage.bus);
+	last_time = bus_timestamp(devices.bus);
 	return found;
 }
 
@@ -47,16 +47,17 @@ static bool shape(const char *how)
 {
 	char command[128];
 
-	snprintf(command, sizeof(command), "tc qdisc replace dev %s root %s", stage.interface, how);
+	snprintf(command, sizeof(command), "tc qdisc replace dev %s root %s", devices.interface,
+		 how);
 	return !system(command);
 }
 
 TEST_F(field, case_07_an_abandoned_transfer_times_out)
 {
-	struct kco_device *hasty = stage_new(NULL, SETTINGS("id", "10"));
+	struct kco_device *hasty = devices_new(NULL, SETTINGS("id", "10"));
 
 	kco_config_set_sdo_timeout(hasty->config, 1000);
-	ASSERT_TRUE(stage_start(hasty));
+	ASSERT_TRUE(devices_start(hasty));
 	PLAY("> 60A#210120000A000000");
 	ASSERT_TRUE(take("58A#60*") && take_after(1000 * MS, "58A#8001200000000405"));
 	PLAY("r 2001:0 'unnamed");
@@ -71,7 +72,7 @@ TEST_F(field, case_08_a_slow_application_delays_nothing_else)
 {
 	struct kco_request *request = NULL;
 
-	ASSERT_EQ(0, kco_node_claim(stage.node, 0x2003, 0, NULL, hold, &request));
+	ASSERT_EQ(0, kco_node_claim(devices.node, 0x2003, 0, NULL, hold, &request));
 	PLAY("w 1800:5 0032;" START "> 609#2F03200001000000");
 	ASSERT_TRUE(take("189#00"));
 	for (int i = 0; i < 5; i++)
@@ -110,14 +111,14 @@ TEST_F(field, case_14_the_inhibit_time)
 			usleep(10000);
 		}
 		ASSERT_TRUE(take("189#01") && take_after(steps * MS / 10, "189#03"));
-		EXPECT_TRUE(bus_silent(stage.bus, "*", steps / 5));
+		EXPECT_TRUE(bus_silent(devices.bus, "*", steps / 5));
 	}
 }
 
 TEST_F(field, case_17_rpdo_deadline_errors)
 {
 	PLAY("w 1400:5 0064; w 1401:5 0064;" START);
-	EXPECT_TRUE(bus_silent(stage.bus, "089#*", 1000));
+	EXPECT_TRUE(bus_silent(devices.bus, "089#*", 1000));
 	mark();
 	PLAY("> 209#01; > 309#01");
 	ASSERT_TRUE(take_after(100 * MS, "089#508211*"));
@@ -139,8 +140,8 @@ TEST_F(field, case_18_errors_do_not_lock_the_node_out_of_operational)
 		PLAY("> 701#05");
 		ASSERT_TRUE(take_after(100 * MS, "089#308111*"));
 		PLAY("drain; < 709#%s; drain;" START "< 709#05", states[behaviour]);
-		ASSERT_EQ(0, kco_emcy_raise(stage.node, 0xff00, 0, 0, NULL));
-		ASSERT_EQ(0, kco_emcy_clear(stage.node, 0xff00, 0));
+		ASSERT_EQ(0, kco_emcy_raise(devices.node, 0xff00, 0, 0, NULL));
+		ASSERT_EQ(0, kco_emcy_clear(devices.node, 0xff00, 0));
 		PLAY("< 089#00FF*; < 089#0000*; drain; < 709#05");
 	}
 }
@@ -149,9 +150,9 @@ TEST_F(field, case_19_emcy_bursts_and_the_history)
 {
 	PLAY("w 1015:0 0064");
 	for (int code = 0xff01; code <= 0xff02; code++)
-		ASSERT_EQ(0, kco_emcy_raise(stage.node, code, 0, CANOPEN_REGISTER_VENDOR, NULL));
+		ASSERT_EQ(0, kco_emcy_raise(devices.node, code, 0, CANOPEN_REGISTER_VENDOR, NULL));
 	for (int code = 0xff01; code <= 0xff02; code++)
-		ASSERT_EQ(0, kco_emcy_clear(stage.node, code, 0));
+		ASSERT_EQ(0, kco_emcy_clear(devices.node, code, 0));
 	ASSERT_TRUE(take("089#01FF81*") && take_after(10 * MS, "089#02FF81*"));
 	ASSERT_TRUE(take_after(10 * MS, "089#000081*") && take_after(10 * MS, "089#000000*"));
 	PLAY("r 1003:0 02; r 1003:1 0000FF02");
@@ -163,18 +164,18 @@ TEST_F(field, case_24_a_block_through_a_short_queue_delays_no_heartbeat)
 	struct can_frame frame;
 	int beats = 0;
 
-	rig_fill(out, sizeof(out), 1);
-	ASSERT_EQ(0, kco_node_set_bytes(stage.node, 0x2000, 0, out, sizeof(out)));
-	ASSERT_NE(NULL, stage_run(NULL, SETTINGS("id", "1")));
+	fixture_fill(out, sizeof(out), 1);
+	ASSERT_EQ(0, kco_node_set_bytes(devices.node, 0x2000, 0, out, sizeof(out)));
+	ASSERT_NE(NULL, devices_run(NULL, SETTINGS("id", "1")));
 	/* 16 bytes a frame: 10 frames, and about 1,000 a second as at 125 kbit/s. */
 	ASSERT_TRUE(shape("tbf rate 128kbit burst 16 limit 160"));
 	PLAY("id 9; w 1017:0 0064");
 	ASSERT_TRUE(take("709#7F"));
 	ASSERT_EQ(sizeof(in),
-		  kco_sdo_read(stage.node, 9, 0x2000, 0, in, sizeof(in), CANOPEN_SDO_BLOCK));
+		  kco_sdo_read(devices.node, 9, 0x2000, 0, in, sizeof(in), CANOPEN_SDO_BLOCK));
 	EXPECT_EQ(0, memcmp(in, out, sizeof(in)));
-	while (bus_receive(stage.bus, 0x709, &frame, 0))
-		ASSERT_GT(5 * MS, bus_timestamp(stage.bus) - last_time - 100 * MS * ++beats);
+	while (bus_receive(devices.bus, 0x709, &frame, 0))
+		ASSERT_GT(5 * MS, bus_timestamp(devices.bus) - last_time - 100 * MS * ++beats);
 	EXPECT_LT(140, beats);
 	PLAY("none 089#*");
 }
@@ -191,7 +192,7 @@ static long lines_logged(void)
 
 TEST_F(field, case_25_a_pulled_cable)
 {
-	uint64_t memory = rig_counter(stage.node, CANOPEN_COUNTER_MEMORY), wake_ups;
+	uint64_t memory = fixture_counter(devices.node, CANOPEN_COUNTER_MEMORY), wake_ups;
 	long lines;
 	struct can_frame frame;
 	int old = 0;
@@ -199,15 +200,15 @@ TEST_F(field, case_25_a_pulled_cable)
 	PLAY("w 1017:0 0064; w 1800:5 000A;" START "< 189#00");
 	ASSERT_TRUE(shape("plug limit 160"));
 	lines = lines_logged();
-	wake_ups = rig_counter(stage.node, CANOPEN_COUNTER_TIMER_RUNS);
+	wake_ups = fixture_counter(devices.node, CANOPEN_COUNTER_TIMER_RUNS);
 	sleep(30);
 	PLAY("set 6000:1 07; drain");
-	EXPECT_GT(wake_ups + 30 * 12, rig_counter(stage.node, CANOPEN_COUNTER_TIMER_RUNS));
-	EXPECT_EQ(memory, rig_counter(stage.node, CANOPEN_COUNTER_MEMORY));
+	EXPECT_GT(wake_ups + 30 * 12, fixture_counter(devices.node, CANOPEN_COUNTER_TIMER_RUNS));
+	EXPECT_EQ(memory, fixture_counter(devices.node, CANOPEN_COUNTER_MEMORY));
 	EXPECT_EQ(lines, lines_logged());
 
 	ASSERT_TRUE(shape("plug release_indefinite"));
-	while (bus_receive(stage.bus, 0x189, &frame, bus_patience()) && frame.data[0] != 7)
+	while (bus_receive(devices.bus, 0x189, &frame, bus_patience()) && frame.data[0] != 7)
 		old++;
 	EXPECT_GE(10, old);
 	PLAY("drain");
@@ -218,25 +219,25 @@ TEST_F(field, case_25_a_pulled_cable)
 
 TEST_F(field, case_26_bus_off_link_loss_and_an_unplugged_adapter)
 {
-	struct rig_log log = {};
+	struct event_log log = {};
 
 	PLAY("w 1017:0 0064;" START "> 20000002#0000000000000000; drain; < 709#05;"
 	     "> 20000040#0000000000000000;" RESTARTED "< 089#4081*; < 709#7F;" START "<< 709#05;"
 	     "none 089#*");
-	ASSERT_NE(NULL,
-		  kco_node_listen(stage.node, KCO_EVENT(CANOPEN_EVENT_BUS), rig_record, &log));
-	ASSERT_TRUE(rig_link(stage.interface, false));
+	ASSERT_NE(NULL, kco_node_listen(devices.node, KCO_EVENT(CANOPEN_EVENT_BUS), fixture_record,
+					&log));
+	ASSERT_TRUE(fixture_link(devices.interface, false));
 	sleep(5);
 	PLAY("drain");
-	ASSERT_TRUE(rig_link(stage.interface, true));
+	ASSERT_TRUE(fixture_link(devices.interface, true));
 	ASSERT_TRUE(AWAIT(log.count == 2));
 	EXPECT_FALSE(log.events[0].code & CANOPEN_STATUS_LINK_UP);
 	PLAY("< 709#05; < 709#05; r 1000:0 00070191");
 
-	ASSERT_TRUE(rig_unlink(stage.interface));
+	ASSERT_TRUE(fixture_unlink(devices.interface));
 	EXPECT_EQ(-ENODEV, kco_device_process(self->device));
-	stage_down();
-	ASSERT_TRUE(stage_up(NULL) && stage_run(NULL, FIELD_SETTINGS));
+	devices_down();
+	ASSERT_TRUE(devices_up(NULL) && devices_run(NULL, FIELD_SETTINGS));
 	PLAY("< 709#00");
 }
 
@@ -267,7 +268,7 @@ TEST_F(field, case_27_producers_do_not_drift_in_10000_periods)
 		first = last_time;
 		for (int period = 0; period < 10000; period++) {
 			ASSERT_TRUE(take(frames[i]));
-			while (bus_receive(stage.bus, BUS_ANY_ID, &frame, 0))
+			while (bus_receive(devices.bus, BUS_ANY_ID, &frame, 0))
 				;
 		}
 		EXPECT_GE(MS / 10, llabs(last_time - first - 10000 * MS));

@@ -8,7 +8,7 @@
 #include "fieldbus.h"
 #include "harness.h"
 #include "internal.h"
-#include "stage.h"
+#include "devices_fixture.h"
 
 #define READ(index, sub, id)  KCO_ROUTE_TARGET(index, sub, id)
 #define WRITE(index, sub, id) (READ(index, sub, id) | KCO_ROUTE_WRITE)
@@ -20,9 +20,9 @@ static struct bus *bus;
 
 static struct kco_device *start(const char *profile, const char *id, const char *const *settings)
 {
-	struct kco_device *device = stage_new(profile, SETTINGS("id", id));
+	struct kco_device *device = devices_new(profile, SETTINGS("id", id));
 
-	if (!stage_configure(device, settings) || !stage_start(device))
+	if (!devices_configure(device, settings) || !devices_start(device))
 		exit(1);
 	return device;
 }
@@ -102,15 +102,15 @@ FIXTURE_SETUP(gw)
 	/* With a network of its own, a case may use any address and even broadcast. */
 	ASSERT_EQ(0, unshare(CLONE_NEWNET));
 	ASSERT_EQ(0, shell("ip link set %s up", "lo"));
-	ASSERT_TRUE(stage_up(NULL));
-	bus = stage.bus;
+	ASSERT_TRUE(devices_up(NULL));
+	bus = devices.bus;
 	node9 = start("burkert", "9", SETTINGS("serial", "0x12345678"));
-	fb_turn = stage_turn;
+	fb_turn = devices_turn;
 }
 
 FIXTURE_TEARDOWN(gw)
 {
-	stage_down();
+	devices_down();
 }
 
 TEST_F(gw, the_library_routes_numbers_and_text_to_any_node)
@@ -282,7 +282,7 @@ TEST_F(gw, a_word_for_all_reaches_the_others_and_the_gateway)
 		ASSERT_TRUE(bus_expect(bus, "000#%02X00", steps[i][0]));
 		EXPECT_TRUE(AWAIT(state_of(node9) == steps[i][1]));
 		EXPECT_TRUE(AWAIT(state_of(gateway) == steps[i][1]));
-		stage_turn();
+		devices_turn();
 	}
 }
 
@@ -298,7 +298,7 @@ TEST_F(gw, a_lost_modbus_controller_is_a_namur_failure_unless_the_mode_hides_it)
 	start_gateway(
 		SETTINGS("control-mode", "1", "modbus", "0.0.0.0", "controller-timeout", "50"));
 	kco_gateway_on_status(gateway, on_status, &status);
-	stage_turn();
+	devices_turn();
 	EXPECT_EQ(CANOPEN_STATE_PRE_OPERATIONAL, state_of(gateway));
 
 	fb_modbus(fb_connect(SOCK_STREAM, FB_CLIENT, 0, 502), "03 0330 0002");

@@ -5,36 +5,36 @@
 #include <sys/time.h>
 
 #include "harness.h"
-#include "rig.h"
+#include "node_fixture.h"
 
-RIG_FIXTURE(events, rig_up)
+NODE_FIXTURE(events, fixture_up)
 
-static bool set_mode(struct rig *rig, uint8_t mode)
+static bool set_mode(struct node_fixture *fixture, uint8_t mode)
 {
-	return !sdo_set(rig->bus, RIG_ID, RIG_MODE, 0, mode, 1);
+	return !sdo_set(fixture->bus, REF_ID, REF_MODE, 0, mode, 1);
 }
 
 TEST_F(events, each_listener_hears_the_writes_that_it_asked_for)
 {
-	struct kco_node *node = self->rig.node, *other;
-	struct rig_log any = {}, rpdo = {}, sdo = {}, second = {};
+	struct kco_node *node = self->fixture.node, *other;
+	struct event_log any = {}, rpdo = {}, sdo = {}, second = {};
 
 	other = kco_node_open(kco_node_name(node), KCO_WRITER);
 	ASSERT_NE(NULL, other);
-	ASSERT_NE(NULL, kco_node_on_write(node, KCO_ANY, KCO_ANY, rig_record, &any));
-	ASSERT_NE(NULL, kco_node_on_rpdo(node, RIG_OUTPUT, KCO_ANY, rig_record, &rpdo));
-	ASSERT_NE(NULL, kco_node_on_sdo_write(node, KCO_ANY, KCO_ANY, rig_record, &sdo));
-	ASSERT_NE(NULL, kco_node_on_write(node, RIG_OUTPUT, 2, rig_record, &second));
-	EXPECT_EQ(NULL, kco_node_on_write(node, 0x10000, 0, rig_record, &any));
+	ASSERT_NE(NULL, kco_node_on_write(node, KCO_ANY, KCO_ANY, fixture_record, &any));
+	ASSERT_NE(NULL, kco_node_on_rpdo(node, REF_OUTPUT, KCO_ANY, fixture_record, &rpdo));
+	ASSERT_NE(NULL, kco_node_on_sdo_write(node, KCO_ANY, KCO_ANY, fixture_record, &sdo));
+	ASSERT_NE(NULL, kco_node_on_write(node, REF_OUTPUT, 2, fixture_record, &second));
+	EXPECT_EQ(NULL, kco_node_on_write(node, 0x10000, 0, fixture_record, &any));
 
 	ASSERT_EQ(0, kco_nmt_local(node, CANOPEN_NMT_START));
-	ASSERT_EQ(0, kco_node_set_uint(node, RIG_MODE, 0, 1));
-	ASSERT_TRUE(bus_send(self->rig.bus, "205#A5"));
-	ASSERT_TRUE(rig_await(node, &any.count, 1));
-	ASSERT_EQ(0, sdo_set(self->rig.bus, RIG_ID, RIG_BOUNDED, 0, -3, 2));
-	ASSERT_EQ(0, kco_node_set_real(other, RIG_TYPED(REAL32), 0, 2.5));
-	ASSERT_TRUE(bus_send(self->rig.bus, "305#5A"));
-	ASSERT_TRUE(rig_await(node, &second.count, 1));
+	ASSERT_EQ(0, kco_node_set_uint(node, REF_MODE, 0, 1));
+	ASSERT_TRUE(bus_send(self->fixture.bus, "205#A5"));
+	ASSERT_TRUE(fixture_await(node, &any.count, 1));
+	ASSERT_EQ(0, sdo_set(self->fixture.bus, REF_ID, REF_BOUNDED, 0, -3, 2));
+	ASSERT_EQ(0, kco_node_set_real(other, REF_TYPED(REAL32), 0, 2.5));
+	ASSERT_TRUE(bus_send(self->fixture.bus, "305#5A"));
+	ASSERT_TRUE(fixture_await(node, &second.count, 1));
 
 	EXPECT_TRUE(any.count == 4 && rpdo.count == 2 && sdo.count == 1);
 	EXPECT_EQ(0xa5, kco_event_uint(&rpdo.events[0]));
@@ -48,66 +48,67 @@ TEST_F(events, each_listener_hears_the_writes_that_it_asked_for)
 }
 
 /* Takes the next event of @type, and nothing else. */
-static struct canopen_event after(struct rig *rig, unsigned int type, const char *frame)
+static struct canopen_event after(struct node_fixture *fixture, unsigned int type,
+				  const char *frame)
 {
-	struct rig_log log = {};
-	struct kco_listener *listener = kco_node_listen(rig->node, KCO_EVENT(type), rig_record,
-							&log);
+	struct event_log log = {};
+	struct kco_listener *listener = kco_node_listen(fixture->node, KCO_EVENT(type),
+							fixture_record, &log);
 
-	if (listener && bus_send(rig->bus, "%s", frame))
-		rig_await(rig->node, &log.count, 1);
+	if (listener && bus_send(fixture->bus, "%s", frame))
+		fixture_await(fixture->node, &log.count, 1);
 	kco_listener_free(listener);
 	return log.events[0];
 }
 
 TEST_F(events, what_the_bus_does_reaches_the_application)
 {
-	struct rig *rig = &self->rig;
+	struct node_fixture *fixture = &self->fixture;
 	struct canopen_event event;
 
-	event = after(rig, CANOPEN_EVENT_STATE, "000#0105");
+	event = after(fixture, CANOPEN_EVENT_STATE, "000#0105");
 	EXPECT_EQ(CANOPEN_STATE_OPERATIONAL, event.code);
 	EXPECT_EQ(CANOPEN_STATE_PRE_OPERATIONAL, event.data[0]);
-	event = after(rig, CANOPEN_EVENT_RESET, "000#8205");
+	event = after(fixture, CANOPEN_EVENT_RESET, "000#8205");
 	EXPECT_EQ(CANOPEN_NMT_RESET_COMMUNICATION, event.code);
-	ASSERT_TRUE(bus_expect(rig->bus, "705#00"));
-	event = after(rig, CANOPEN_EVENT_TPDO, "000#0105");
+	ASSERT_TRUE(bus_expect(fixture->bus, "705#00"));
+	event = after(fixture, CANOPEN_EVENT_TPDO, "000#0105");
 	EXPECT_TRUE(event.code == 1 && event.id == 0x185 && event.size == 1);
-	EXPECT_EQ(CANOPEN_EVENT_SYNC, after(rig, CANOPEN_EVENT_SYNC, "080#").type);
+	EXPECT_EQ(CANOPEN_EVENT_SYNC, after(fixture, CANOPEN_EVENT_SYNC, "080#").type);
 
-	ASSERT_EQ(0, kco_node_set_uint(rig->node, 0x1012, 0, 0x80000100));
-	event = after(rig, CANOPEN_EVENT_TIME, "100#04030201 0605");
+	ASSERT_EQ(0, kco_node_set_uint(fixture->node, 0x1012, 0, 0x80000100));
+	event = after(fixture, CANOPEN_EVENT_TIME, "100#04030201 0605");
 	EXPECT_TRUE(event.code == 0x01020304 && event.id == 0x0506);
-	event = after(rig, CANOPEN_EVENT_EMCY, "086#1032 05 0102030405");
+	event = after(fixture, CANOPEN_EVENT_EMCY, "086#1032 05 0102030405");
 	EXPECT_TRUE(event.node_id == 6 && event.code == 0x3210 && event.data[7] == 5);
-	EXPECT_EQ(0x8210, after(rig, CANOPEN_EVENT_ERROR, "205#").code);
-	event = after(rig, CANOPEN_EVENT_LSS, "7E5#0401000000000000");
+	EXPECT_EQ(0x8210, after(fixture, CANOPEN_EVENT_ERROR, "205#").code);
+	event = after(fixture, CANOPEN_EVENT_LSS, "7E5#0401000000000000");
 	EXPECT_TRUE(event.code & CANOPEN_STATUS_LSS_CONFIGURING);
-	event = after(rig, CANOPEN_EVENT_BUS, "20000004#0020000000000000");
+	event = after(fixture, CANOPEN_EVENT_BUS, "20000004#0020000000000000");
 	EXPECT_TRUE(event.code & CANOPEN_STATUS_ERROR_PASSIVE);
 }
 
 TEST_F(events, a_silent_master_is_reported)
 {
-	struct kco_node *node = self->rig.node;
-	struct rig_log peer = {}, guard = {};
+	struct kco_node *node = self->fixture.node;
+	struct event_log peer = {}, guard = {};
 
 	ASSERT_NE(NULL,
-		  kco_node_listen(node, KCO_EVENT(CANOPEN_EVENT_HEARTBEAT), rig_record, &peer));
+		  kco_node_listen(node, KCO_EVENT(CANOPEN_EVENT_HEARTBEAT), fixture_record, &peer));
 	ASSERT_NE(NULL,
-		  kco_node_listen(node, KCO_EVENT(CANOPEN_EVENT_GUARDING), rig_record, &guard));
+		  kco_node_listen(node, KCO_EVENT(CANOPEN_EVENT_GUARDING), fixture_record, &guard));
 	ASSERT_EQ(0, kco_node_set_uint(node, 0x1016, 1, 9 << 16 | 10));
-	ASSERT_TRUE(bus_send(self->rig.bus, "709#05"));
-	ASSERT_TRUE(rig_await(node, &peer.count, 2));
+	ASSERT_TRUE(bus_send(self->fixture.bus, "709#05"));
+	ASSERT_TRUE(fixture_await(node, &peer.count, 2));
 	EXPECT_TRUE(peer.events[0].node_id == 9 && peer.events[0].code == 5);
 	EXPECT_EQ(CANOPEN_PEER_LOST, peer.events[1].code);
 
 	ASSERT_EQ(0, kco_node_set_uint(node, 0x100c, 0, 5));
 	ASSERT_EQ(0, kco_node_set_uint(node, 0x100d, 0, 2));
-	ASSERT_TRUE(bus_send(self->rig.bus, "705#R1"));
-	ASSERT_TRUE(rig_await(node, &guard.count, 1));
-	ASSERT_TRUE(bus_send(self->rig.bus, "705#R1"));
-	ASSERT_TRUE(rig_await(node, &guard.count, 2));
+	ASSERT_TRUE(bus_send(self->fixture.bus, "705#R1"));
+	ASSERT_TRUE(fixture_await(node, &guard.count, 1));
+	ASSERT_TRUE(bus_send(self->fixture.bus, "705#R1"));
+	ASSERT_TRUE(fixture_await(node, &guard.count, 2));
 	EXPECT_EQ(0, guard.events[0].flags);
 	EXPECT_EQ(CANOPEN_EVENT_CLEARED, guard.events[1].flags);
 }
@@ -115,39 +116,39 @@ TEST_F(events, a_silent_master_is_reported)
 TEST_F(events, a_slow_reader_is_told_how_many_events_it_lost)
 {
 	uint64_t mask = KCO_EVENT(CANOPEN_EVENT_WRITE) | KCO_EVENT(KCO_EVENT_GAP);
-	struct kco_node *node = self->rig.node;
-	struct rig_log log = {};
+	struct kco_node *node = self->fixture.node;
+	struct event_log log = {};
 
 	ASSERT_EQ(0, kco_node_set_queue_depth(node, 16));
-	ASSERT_NE(NULL, kco_node_listen(node, mask, rig_record, &log));
+	ASSERT_NE(NULL, kco_node_listen(node, mask, fixture_record, &log));
 	for (int round = 0; round < 2; round++) {
 		log.count = 0;
 		for (int i = 0; i < 40; i++) {
-			ASSERT_TRUE(set_mode(&self->rig, i));
+			ASSERT_TRUE(set_mode(&self->fixture, i));
 		}
-		ASSERT_TRUE(rig_await(node, &log.count, 17));
+		ASSERT_TRUE(fixture_await(node, &log.count, 17));
 		EXPECT_EQ(KCO_EVENT_GAP, log.events[0].type);
 		EXPECT_EQ(24, log.events[0].size);
 		EXPECT_EQ(24, kco_event_uint(&log.events[1]));
 		EXPECT_EQ(39, kco_event_uint(&log.events[16]));
 	}
-	EXPECT_EQ(48, rig_counter(node, CANOPEN_COUNTER_EVENTS_DROPPED));
+	EXPECT_EQ(48, fixture_counter(node, CANOPEN_COUNTER_EVENTS_DROPPED));
 }
 
 TEST_F(events, the_descriptor_is_ready_just_while_events_wait)
 {
-	struct pollfd ready = { .fd = kco_node_fd(self->rig.node), .events = POLLIN };
-	struct kco_node *node = self->rig.node;
+	struct pollfd ready = { .fd = kco_node_fd(self->fixture.node), .events = POLLIN };
+	struct kco_node *node = self->fixture.node;
 	struct kco_listener *listener;
-	struct rig_log log = {};
+	struct event_log log = {};
 
-	listener = kco_node_on_write(node, KCO_ANY, KCO_ANY, rig_record, &log);
+	listener = kco_node_on_write(node, KCO_ANY, KCO_ANY, fixture_record, &log);
 	ASSERT_NE(NULL, listener);
 	EXPECT_EQ(0, poll(&ready, 1, 0));
 	EXPECT_EQ(0, kco_node_dispatch(node));
 	EXPECT_EQ(0, kco_node_wait(node, 5));
 	for (int i = 0; i < 100; i++) {
-		ASSERT_TRUE(set_mode(&self->rig, i));
+		ASSERT_TRUE(set_mode(&self->fixture, i));
 	}
 	while (poll(&ready, 1, 0) == 1) {
 		ASSERT_LT(0, kco_node_dispatch(node));
@@ -155,7 +156,7 @@ TEST_F(events, the_descriptor_is_ready_just_while_events_wait)
 	EXPECT_EQ(100, log.count);
 
 	kco_listener_free(listener);
-	ASSERT_TRUE(set_mode(&self->rig, 0));
+	ASSERT_TRUE(set_mode(&self->fixture, 0));
 	EXPECT_EQ(0, poll(&ready, 1, 0));
 	ASSERT_EQ(0, kco_node_delete(node));
 	EXPECT_EQ(1, poll(&ready, 1, 0));
@@ -164,7 +165,7 @@ TEST_F(events, the_descriptor_is_ready_just_while_events_wait)
 
 struct meddler {
 	struct kco_listener *itself, *next;
-	struct rig_log *late;
+	struct event_log *late;
 	unsigned int calls;
 };
 
@@ -175,20 +176,20 @@ static void meddle(struct kco_node *node, const struct canopen_event *event, voi
 	meddler->calls++;
 	kco_listener_free(meddler->itself);
 	kco_listener_free(meddler->next);
-	kco_node_on_write(node, KCO_ANY, KCO_ANY, rig_record, meddler->late);
+	kco_node_on_write(node, KCO_ANY, KCO_ANY, fixture_record, meddler->late);
 }
 
 TEST_F(events, a_callback_may_add_and_remove_listeners)
 {
-	struct rig_log removed = {}, kept = {}, late = {};
+	struct event_log removed = {}, kept = {}, late = {};
 	struct meddler meddler = { .late = &late };
-	struct kco_node *node = self->rig.node;
+	struct kco_node *node = self->fixture.node;
 
 	meddler.itself = kco_node_on_write(node, KCO_ANY, KCO_ANY, meddle, &meddler);
-	meddler.next = kco_node_on_write(node, KCO_ANY, KCO_ANY, rig_record, &removed);
-	ASSERT_NE(NULL, kco_node_on_write(node, KCO_ANY, KCO_ANY, rig_record, &kept));
-	ASSERT_TRUE(set_mode(&self->rig, 1) && set_mode(&self->rig, 2));
-	ASSERT_TRUE(rig_await(node, &kept.count, 2));
+	meddler.next = kco_node_on_write(node, KCO_ANY, KCO_ANY, fixture_record, &removed);
+	ASSERT_NE(NULL, kco_node_on_write(node, KCO_ANY, KCO_ANY, fixture_record, &kept));
+	ASSERT_TRUE(set_mode(&self->fixture, 1) && set_mode(&self->fixture, 2));
+	ASSERT_TRUE(fixture_await(node, &kept.count, 2));
 	EXPECT_TRUE(meddler.calls == 1 && removed.count == 0 && late.count == 1);
 	EXPECT_EQ(2, kco_event_uint(&late.events[0]));
 }
@@ -203,16 +204,16 @@ static void read_back(struct kco_node *node, const struct canopen_event *event, 
 
 TEST_F(events, a_callback_that_blocks_does_not_reorder_the_events_of_others)
 {
-	struct kco_node *node = self->rig.node;
-	struct rig_log log = {};
+	struct kco_node *node = self->fixture.node;
+	struct event_log log = {};
 	ssize_t result = 0;
 
-	ASSERT_NE(NULL, kco_node_on_write(node, RIG_MODE, 0, read_back, &result));
-	ASSERT_NE(NULL, kco_node_on_write(node, RIG_MODE, 0, rig_record, &log));
+	ASSERT_NE(NULL, kco_node_on_write(node, REF_MODE, 0, read_back, &result));
+	ASSERT_NE(NULL, kco_node_on_write(node, REF_MODE, 0, fixture_record, &log));
 	for (int i = 1; i <= 3; i++) {
-		ASSERT_TRUE(set_mode(&self->rig, i));
+		ASSERT_TRUE(set_mode(&self->fixture, i));
 	}
-	ASSERT_TRUE(rig_await(node, &log.count, 3));
+	ASSERT_TRUE(fixture_await(node, &log.count, 3));
 	EXPECT_EQ(4, result);
 	EXPECT_EQ(3, log.count);
 	for (int i = 1; i <= 3; i++)
@@ -227,7 +228,7 @@ static void count_to_three(struct kco_node *node, void *ticks)
 
 static void *quit_soon(void *node)
 {
-	rig_pause();
+	fixture_pause();
 	kco_node_quit(node);
 	return NULL;
 }
@@ -242,14 +243,14 @@ static void quit_on_alarm(int signal)
 TEST_F(events, the_loop_ends_from_a_tick_a_thread_a_signal_or_a_deletion)
 {
 	struct itimerval soon = { .it_value.tv_usec = 20000 };
-	struct kco_node *node = self->rig.node;
-	int64_t start = rig_ms();
+	struct kco_node *node = self->fixture.node;
+	int64_t start = fixture_ms();
 	pthread_t thread;
 	int ticks = 0;
 
 	EXPECT_EQ(0, kco_node_run(node, 10, count_to_three, &ticks));
 	EXPECT_EQ(3, ticks);
-	EXPECT_LE(20, rig_ms() - start);
+	EXPECT_LE(20, fixture_ms() - start);
 	EXPECT_EQ(-EINVAL, kco_node_run(node, 0, count_to_three, &ticks));
 
 	ASSERT_EQ(0, pthread_create(&thread, NULL, quit_soon, node));

@@ -1,35 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The SDO client, against a node of ours and against a server that the test plays. */
 #include "harness.h"
-#include "rig.h"
+#include "node_fixture.h"
 
 #define SERVER 6
 
-static bool with_server(struct rig *rig)
+static bool with_server(struct node_fixture *fixture)
 {
-	struct kco_node *server = rig_up(rig) ? rig_boot(rig, SERVER) : NULL;
+	struct kco_node *server = fixture_up(fixture) ? fixture_boot(fixture, SERVER) : NULL;
 
 	kco_node_close(server);
 	return server;
 }
 
-RIG_FIXTURE(client, with_server)
+NODE_FIXTURE(client, with_server)
 
 TEST_F(client, every_mode_returns_what_was_written)
 {
 	static const unsigned int modes[] = { 0, CANOPEN_SDO_BLOCK, CANOPEN_SDO_LOCAL };
 	static const size_t sizes[] = { 1, 4, 5, 7, 0, 889, 890, 3000 };
-	struct kco_node *node = self->rig.node;
+	struct kco_node *node = self->fixture.node;
 	uint8_t out[3000], in[3001];
 
 	for (size_t i = 0; i < ARRAY_SIZE(modes) * ARRAY_SIZE(sizes); i++) {
 		unsigned int flags = modes[i / ARRAY_SIZE(sizes)];
 		size_t size = sizes[i % ARRAY_SIZE(sizes)];
 
-		rig_fill(out, size, i);
-		ASSERT_EQ(0, kco_sdo_write(node, SERVER, RIG_IMAGE, 0, out, size, flags))
+		fixture_fill(out, size, i);
+		ASSERT_EQ(0, kco_sdo_write(node, SERVER, REF_IMAGE, 0, out, size, flags))
 		TH_LOG("%zu bytes, flags %u: %s", size, flags, kco_error());
-		ASSERT_EQ(size, kco_sdo_read(node, SERVER, RIG_IMAGE, 0, in, sizeof(in), flags))
+		ASSERT_EQ(size, kco_sdo_read(node, SERVER, REF_IMAGE, 0, in, sizeof(in), flags))
 		TH_LOG("flags %u: %s", flags, kco_error());
 		EXPECT_EQ(0, memcmp(out, in, size));
 	}
@@ -37,16 +37,16 @@ TEST_F(client, every_mode_returns_what_was_written)
 
 TEST_F(client, an_abort_is_told_in_words)
 {
-	struct kco_node *node = self->rig.node;
+	struct kco_node *node = self->fixture.node;
 	char text[8] = "xxxxxxx";
 
 	EXPECT_EQ(-EREMOTEIO, kco_sdo_write(node, SERVER, 0x1000, 0, text, 4, 0));
 	EXPECT_EQ(CANOPEN_ABORT_READ_ONLY, kco_abort_code());
-	EXPECT_TRUE(rig_said("cannot write 1000:00 of node 6"));
-	EXPECT_TRUE(rig_said("(abort 0x06010002)"));
+	EXPECT_TRUE(fixture_said("cannot write 1000:00 of node 6"));
+	EXPECT_TRUE(fixture_said("(abort 0x06010002)"));
 	EXPECT_EQ(-EREMOTEIO, kco_sdo_write(node, 0, 0x1000, 0, text, 4, CANOPEN_SDO_LOCAL));
 	EXPECT_EQ(CANOPEN_ABORT_READ_ONLY, kco_abort_code());
-	EXPECT_EQ(-EREMOTEIO, kco_sdo_read(node, SERVER, RIG_LABEL, 0, text, 6, 0));
+	EXPECT_EQ(-EREMOTEIO, kco_sdo_read(node, SERVER, REF_LABEL, 0, text, 6, 0));
 	EXPECT_EQ('x', text[6]);
 
 	EXPECT_EQ(-EINVAL, kco_sdo_read(node, 256 + SERVER, 0x1000, 0, text, 4, 0));
@@ -58,14 +58,14 @@ TEST_F(client, an_abort_is_told_in_words)
 
 TEST_F(client, a_channel_must_be_valid)
 {
-	struct kco_node *node = self->rig.node;
+	struct kco_node *node = self->fixture.node;
 	char text[8] = "";
 
-	EXPECT_EQ(-ENOENT, kco_sdo_read(node, 0, RIG_LABEL, 0, text, 7, CANOPEN_SDO_CHANNEL));
-	EXPECT_TRUE(rig_said("on channel 1280"));
+	EXPECT_EQ(-ENOENT, kco_sdo_read(node, 0, REF_LABEL, 0, text, 7, CANOPEN_SDO_CHANNEL));
+	EXPECT_TRUE(fixture_said("on channel 1280"));
 	ASSERT_EQ(0, kco_node_set_uint(node, 0x1280, 1, 0x600 + SERVER));
 	ASSERT_EQ(0, kco_node_set_uint(node, 0x1280, 2, 0x580 + SERVER));
-	EXPECT_EQ(7, kco_sdo_read(node, 0, RIG_LABEL, 0, text, 7, CANOPEN_SDO_CHANNEL));
+	EXPECT_EQ(7, kco_sdo_read(node, 0, REF_LABEL, 0, text, 7, CANOPEN_SDO_CHANNEL));
 	EXPECT_STREQ("unnamed", text);
 }
 
@@ -76,8 +76,8 @@ static void count_end(struct kco_node *node, struct kco_transfer *transfer, void
 
 TEST_F(client, progress_can_be_watched_up_to_the_end)
 {
-	struct kco_node *node = self->rig.node;
-	struct bus *bus = self->rig.bus;
+	struct kco_node *node = self->fixture.node;
+	struct bus *bus = self->fixture.bus;
 	struct kco_transfer *transfer;
 	unsigned int ends = 0;
 	size_t moved, total;
@@ -95,8 +95,8 @@ TEST_F(client, progress_can_be_watched_up_to_the_end)
 	EXPECT_EQ(NULL, kco_transfer_data(transfer));
 
 	ASSERT_TRUE(bus_send(bus, "589#1D 6E000000000000"));
-	EXPECT_TRUE(RIG_EVENTUALLY(!kco_transfer_progress(transfer, &moved, &total) && moved == 8));
-	ASSERT_TRUE(rig_await(node, &ends, 1));
+	EXPECT_TRUE(EVENTUALLY(!kco_transfer_progress(transfer, &moved, &total) && moved == 8));
+	ASSERT_TRUE(fixture_await(node, &ends, 1));
 	ASSERT_EQ(8, kco_transfer_result(transfer));
 	EXPECT_STREQ("kcanopen", kco_transfer_data(transfer));
 	kco_transfer_free(transfer);
@@ -104,9 +104,9 @@ TEST_F(client, progress_can_be_watched_up_to_the_end)
 
 TEST_F(client, freeing_a_transfer_or_its_handle_aborts_it)
 {
-	struct kco_node *node = self->rig.node;
+	struct kco_node *node = self->fixture.node;
 	struct kco_node *other = kco_node_open(kco_node_name(node), KCO_WRITER);
-	struct bus *bus = self->rig.bus;
+	struct bus *bus = self->fixture.bus;
 	struct kco_transfer *transfer;
 	unsigned int ends = 0;
 
@@ -135,11 +135,11 @@ static void read_again(struct kco_node *node, struct kco_transfer *transfer, voi
 
 TEST_F(client, a_callback_may_free_its_transfer_and_start_the_next)
 {
-	struct kco_node *node = self->rig.node;
+	struct kco_node *node = self->fixture.node;
 	unsigned int ends = 0;
 
 	ASSERT_NE(NULL, kco_sdo_start_read(node, SERVER, 0x1000, 0, 4, 0, read_again, &ends));
-	EXPECT_TRUE(rig_await(node, &ends, 2 * CANOPEN_MAX_TRANSFERS));
+	EXPECT_TRUE(fixture_await(node, &ends, 2 * CANOPEN_MAX_TRANSFERS));
 }
 
 TEST_HARNESS_MAIN

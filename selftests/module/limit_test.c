@@ -7,20 +7,21 @@
 #include "node/netlink.h"
 
 #include "harness.h"
-#include "rig.h"
+#include "node_fixture.h"
 
 /* A case that needs more memory or processor time than this is killed. */
 #define MEMORY_CAP  (256 << 20)
 #define SECONDS_CAP 500
 
-static bool capped(struct rig *rig)
+static bool capped(struct node_fixture *fixture)
 {
 	struct rlimit memory = { MEMORY_CAP, MEMORY_CAP }, time = { SECONDS_CAP, SECONDS_CAP };
 
-	return !setrlimit(RLIMIT_AS, &memory) && !setrlimit(RLIMIT_CPU, &time) && rig_up(rig);
+	return !setrlimit(RLIMIT_AS, &memory) && !setrlimit(RLIMIT_CPU, &time) &&
+	       fixture_up(fixture);
 }
 
-RIG_FIXTURE(limits, capped)
+NODE_FIXTURE(limits, capped)
 
 static int add_node(struct bus *bus, const struct kco_dict *dict)
 {
@@ -48,16 +49,16 @@ TEST_F(limits, nodes_are_127_an_interface_and_1024_in_all)
 		if (added < CANOPEN_MAX_BUS_NODES)
 			break;
 		EXPECT_EQ(CANOPEN_MAX_BUS_NODES, added);
-		EXPECT_TRUE(rig_said("127 nodes"));
+		EXPECT_TRUE(fixture_said("127 nodes"));
 	}
-	EXPECT_TRUE(rig_said("1024 nodes"));
+	EXPECT_TRUE(fixture_said("1024 nodes"));
 	list = kco_list();
 	while (list && list[count])
 		count++;
 	EXPECT_EQ(CANOPEN_MAX_NODES, count);
 	for (size_t i = 0; i < ARRAY_SIZE(buses); i++)
 		bus_close(buses[i]);
-	EXPECT_EQ(0, add_node(self->rig.bus, dict));
+	EXPECT_EQ(0, add_node(self->fixture.bus, dict));
 	kco_list_free(list);
 	kco_dict_free(dict);
 }
@@ -99,10 +100,10 @@ TEST_F(limits, a_dictionary_has_65536_entries)
 	struct kco_dict *back;
 
 	ASSERT_NE(NULL, netlink);
-	EXPECT_EQ(-E2BIG, create_with(netlink, self->rig.bus, CANOPEN_MAX_ENTRIES + 1));
-	EXPECT_TRUE(rig_said("65536 entries"));
-	ASSERT_EQ(0, create_with(netlink, self->rig.bus, CANOPEN_MAX_ENTRIES));
-	info = kco_find(bus_name(self->rig.bus), 6);
+	EXPECT_EQ(-E2BIG, create_with(netlink, self->fixture.bus, CANOPEN_MAX_ENTRIES + 1));
+	EXPECT_TRUE(fixture_said("65536 entries"));
+	ASSERT_EQ(0, create_with(netlink, self->fixture.bus, CANOPEN_MAX_ENTRIES));
+	info = kco_find(bus_name(self->fixture.bus), 6);
 	ASSERT_NE(NULL, info);
 	back = kco_read_dict(kco_info_name(info));
 	ASSERT_NE(NULL, back);
@@ -114,25 +115,26 @@ TEST_F(limits, a_dictionary_has_65536_entries)
 
 TEST_F(limits, a_dictionary_has_16_mib)
 {
-	struct kco_entry *entry = rig_add(self->rig.dict, 0x3000, 0, CANOPEN_TYPE_DOMAIN, NULL);
+	struct kco_entry *entry = fixture_add(self->fixture.dict, 0x3000, 0, CANOPEN_TYPE_DOMAIN,
+					      NULL);
 	uint8_t *image = calloc(1, CANOPEN_MAX_MEMORY);
 	size_t size = CANOPEN_MAX_MEMORY / 4;
 	struct kco_node *node;
 
 	ASSERT_NE(NULL, image);
 	ASSERT_EQ(0, kco_entry_set_capacity(entry, CANOPEN_MAX_MEMORY));
-	EXPECT_EQ(NULL, rig_create(&self->rig, 6));
+	EXPECT_EQ(NULL, fixture_create(&self->fixture, 6));
 	EXPECT_EQ(E2BIG, errno);
-	EXPECT_TRUE(rig_said("16 MiB"));
+	EXPECT_TRUE(fixture_said("16 MiB"));
 	ASSERT_EQ(0, kco_entry_set_bytes(entry, KCO_DEFAULT, image, CANOPEN_MAX_MEMORY));
-	EXPECT_EQ(NULL, rig_create(&self->rig, 6));
-	EXPECT_TRUE(rig_said("16 MiB"));
-	EXPECT_EQ(1, rig_count(&self->rig));
+	EXPECT_EQ(NULL, fixture_create(&self->fixture, 6));
+	EXPECT_TRUE(fixture_said("16 MiB"));
+	EXPECT_EQ(1, fixture_count(&self->fixture));
 
 	image[size - 1] = 0x5a;
 	ASSERT_EQ(0, kco_entry_set_bytes(entry, KCO_DEFAULT, image, size));
 	ASSERT_EQ(0, kco_entry_set_capacity(entry, 0));
-	node = rig_boot(&self->rig, 6);
+	node = fixture_boot(&self->fixture, 6);
 	ASSERT_NE(NULL, node);
 	EXPECT_EQ(size, kco_node_get_bytes(node, 0x3000, 0, image + size, size));
 	EXPECT_EQ(0x5a, image[2 * size - 1]);
@@ -148,25 +150,25 @@ static void add_pdo(struct kco_dict *dict, uint16_t index, uint32_t id)
 	snprintf(cob_id, sizeof(cob_id), "0x%x", 0x20000000 | id);
 	kco_dict_remove(dict, index, -1);
 	kco_dict_remove(dict, index + 0x200, -1);
-	rig_add(dict, index, 0, CANOPEN_TYPE_U8, "2");
-	rig_add(dict, index, 1, CANOPEN_TYPE_U32, cob_id);
-	rig_add(dict, index, 2, CANOPEN_TYPE_U8, "255");
-	rig_add(dict, index + 0x200, 0, CANOPEN_TYPE_U8, "1");
-	rig_add(dict, index + 0x200, 1, CANOPEN_TYPE_U32, "0x30000008");
+	fixture_add(dict, index, 0, CANOPEN_TYPE_U8, "2");
+	fixture_add(dict, index, 1, CANOPEN_TYPE_U32, cob_id);
+	fixture_add(dict, index, 2, CANOPEN_TYPE_U8, "255");
+	fixture_add(dict, index + 0x200, 0, CANOPEN_TYPE_U8, "1");
+	fixture_add(dict, index + 0x200, 1, CANOPEN_TYPE_U32, "0x30000008");
 }
 
 TEST_F(limits, pdos_are_512_each_way)
 {
-	struct kco_entry *shared = rig_add(self->rig.dict, 0x3000, 0, CANOPEN_TYPE_U8, "0");
-	struct bus *bus = self->rig.bus;
+	struct kco_entry *shared = fixture_add(self->fixture.dict, 0x3000, 0, CANOPEN_TYPE_U8, "0");
+	struct bus *bus = self->fixture.bus;
 	struct kco_node *node;
 
 	ASSERT_EQ(0, kco_entry_set_flags(shared, CANOPEN_ENTRY_MAPPABLE));
 	for (int n = 0; n < CANOPEN_MAX_PDOS; n++) {
-		add_pdo(self->rig.dict, 0x1400 + n, 0x10000 + n);
-		add_pdo(self->rig.dict, 0x1800 + n, 0x20000 + n);
+		add_pdo(self->fixture.dict, 0x1400 + n, 0x10000 + n);
+		add_pdo(self->fixture.dict, 0x1800 + n, 0x20000 + n);
 	}
-	node = rig_boot(&self->rig, 6);
+	node = fixture_boot(&self->fixture, 6);
 	ASSERT_NE(NULL, node);
 	ASSERT_EQ(0, kco_nmt_local(node, CANOPEN_NMT_START));
 	for (int n = 0; n < CANOPEN_MAX_PDOS; n++) {
@@ -177,7 +179,7 @@ TEST_F(limits, pdos_are_512_each_way)
 		ASSERT_TRUE(bus_expect(bus, "%08X#42", 0x20000 + n));
 	}
 	EXPECT_EQ(-ENOENT, kco_tpdo_send(node, CANOPEN_MAX_PDOS + 1));
-	EXPECT_TRUE(rig_said("has no TPDO 513"));
+	EXPECT_TRUE(fixture_said("has no TPDO 513"));
 	kco_node_close(node);
 }
 
@@ -186,11 +188,11 @@ TEST_F(limits, a_string_holds_255_bytes_and_a_domain_4_kib_unless_told_otherwise
 	static const struct {
 		uint16_t index;
 		size_t capacity;
-	} entries[] = { { RIG_TYPED(VISIBLE_STRING), 255 },
-			{ RIG_TYPED(DOMAIN), 4096 },
-			{ RIG_IMAGE, RIG_IMAGE_SIZE } };
-	static char data[RIG_IMAGE_SIZE + 1];
-	struct kco_node *node = self->rig.node;
+	} entries[] = { { REF_TYPED(VISIBLE_STRING), 255 },
+			{ REF_TYPED(DOMAIN), 4096 },
+			{ REF_IMAGE, REF_IMAGE_SIZE } };
+	static char data[REF_IMAGE_SIZE + 1];
+	struct kco_node *node = self->fixture.node;
 
 	memset(data, 'x', sizeof(data));
 	for (size_t i = 0; i < ARRAY_SIZE(entries); i++) {
@@ -202,7 +204,7 @@ TEST_F(limits, a_string_holds_255_bytes_and_a_domain_4_kib_unless_told_otherwise
 		EXPECT_EQ(CANOPEN_ABORT_TOO_LONG, kco_abort_code());
 		EXPECT_EQ(-EREMOTEIO, kco_node_set_bytes(node, index, 0, data, SIZE_MAX));
 		EXPECT_EQ(CANOPEN_ABORT_TOO_LONG,
-			  sdo_write(self->rig.bus, RIG_ID, index, 0, data, capacity + 1));
+			  sdo_write(self->fixture.bus, REF_ID, index, 0, data, capacity + 1));
 		EXPECT_EQ(capacity, kco_node_get_bytes(node, index, 0, NULL, 0));
 	}
 }
@@ -211,60 +213,60 @@ TEST_F(limits, a_batch_has_1024_values)
 {
 	static struct canopen_value values[CANOPEN_MAX_BATCH + 1];
 	struct canopen_batch batch = { .values = (uintptr_t)values, .count = ARRAY_SIZE(values) };
-	struct kco_node *node = self->rig.node;
+	struct kco_node *node = self->fixture.node;
 
 	for (size_t i = 0; i < ARRAY_SIZE(values); i++)
-		values[i] = (struct canopen_value){ .index = RIG_TYPED(U16), .data = i };
+		values[i] = (struct canopen_value){ .index = REF_TYPED(U16), .data = i };
 	EXPECT_EQ(-E2BIG, kco_node_set(node, values, ARRAY_SIZE(values)));
-	EXPECT_TRUE(rig_said("at most 1024 values"));
+	EXPECT_TRUE(fixture_said("at most 1024 values"));
 	EXPECT_EQ(-1, ioctl(kco_node_fd(node), CANOPEN_IOC_SET, &batch));
 	EXPECT_EQ(0, kco_node_set(node, values, CANOPEN_MAX_BATCH));
-	EXPECT_EQ(CANOPEN_MAX_BATCH - 1, rig_get(node, RIG_TYPED(U16), 0));
+	EXPECT_EQ(CANOPEN_MAX_BATCH - 1, fixture_get(node, REF_TYPED(U16), 0));
 }
 
 TEST_F(limits, a_batch_cannot_copy_one_long_value_over_and_over)
 {
 	static struct canopen_value values[CANOPEN_MAX_BATCH / 2];
-	static uint8_t room[RIG_IMAGE_SIZE];
+	static uint8_t room[REF_IMAGE_SIZE];
 
 	for (size_t i = 0; i < ARRAY_SIZE(values); i++)
-		values[i] = (struct canopen_value){ RIG_IMAGE, .flags = CANOPEN_VALUE_BYTES,
+		values[i] = (struct canopen_value){ REF_IMAGE, .flags = CANOPEN_VALUE_BYTES,
 						    .size = sizeof(room), .data = (uintptr_t)room };
-	EXPECT_EQ(-E2BIG, kco_node_get(self->rig.node, values, ARRAY_SIZE(values)));
-	EXPECT_EQ(0, kco_node_get(self->rig.node, values, 2));
+	EXPECT_EQ(-E2BIG, kco_node_get(self->fixture.node, values, ARRAY_SIZE(values)));
+	EXPECT_EQ(0, kco_node_get(self->fixture.node, values, 2));
 }
 
 TEST_F(limits, applications_raise_32_errors)
 {
 	for (int cause = 0; cause < CANOPEN_MAX_ERRORS; cause++) {
-		ASSERT_EQ(0, kco_emcy_raise(self->rig.node, 0x1000, cause, 0, NULL));
+		ASSERT_EQ(0, kco_emcy_raise(self->fixture.node, 0x1000, cause, 0, NULL));
 	}
-	EXPECT_EQ(-ENOSPC, kco_emcy_raise(self->rig.node, 0x1001, 0, 0, NULL));
-	EXPECT_TRUE(rig_said("32 active errors"));
+	EXPECT_EQ(-ENOSPC, kco_emcy_raise(self->fixture.node, 0x1001, 0, 0, NULL));
+	EXPECT_TRUE(fixture_said("32 active errors"));
 }
 
 TEST_F(limits, a_node_has_64_subscribers_with_16384_events_each)
 {
 	struct canopen_subscribe deep = { .mask = 2, .depth = CANOPEN_MAX_QUEUE + 1 };
-	struct kco_node *node = self->rig.node, *observers[CANOPEN_MAX_SUBSCRIBERS];
+	struct kco_node *node = self->fixture.node, *observers[CANOPEN_MAX_SUBSCRIBERS];
 
 	EXPECT_EQ(-1, ioctl(kco_node_fd(node), CANOPEN_IOC_SUBSCRIBE, &deep));
 	EXPECT_EQ(-E2BIG, kco_node_set_queue_depth(node, CANOPEN_MAX_QUEUE + 1));
-	EXPECT_TRUE(rig_said("at most 16384 events"));
+	EXPECT_TRUE(fixture_said("at most 16384 events"));
 	ASSERT_EQ(0, kco_node_set_queue_depth(node, CANOPEN_MAX_QUEUE));
 	for (size_t i = 0; i < ARRAY_SIZE(observers); i++) {
 		observers[i] = kco_node_open(kco_node_name(node), KCO_OBSERVER);
 		ASSERT_NE(NULL, observers[i]);
-		ASSERT_NE(NULL, kco_node_on_state(observers[i], rig_record, NULL));
+		ASSERT_NE(NULL, kco_node_on_state(observers[i], fixture_record, NULL));
 	}
-	EXPECT_EQ(NULL, kco_node_on_state(node, rig_record, NULL));
-	EXPECT_TRUE(rig_said("64 subscribers"));
+	EXPECT_EQ(NULL, kco_node_on_state(node, fixture_record, NULL));
+	EXPECT_TRUE(fixture_said("64 subscribers"));
 	ASSERT_EQ(0, kco_node_attach(node, 0));
-	EXPECT_NE(NULL, kco_node_on_state(node, rig_record, NULL));
+	EXPECT_NE(NULL, kco_node_on_state(node, fixture_record, NULL));
 	for (size_t i = 0; i < ARRAY_SIZE(observers); i++)
 		kco_node_close(observers[i]);
 	observers[0] = kco_node_open(kco_node_name(node), KCO_OBSERVER);
-	EXPECT_NE(NULL, kco_node_on_state(observers[0], rig_record, NULL));
+	EXPECT_NE(NULL, kco_node_on_state(observers[0], fixture_record, NULL));
 }
 
 static struct kco_transfer *read_local(struct kco_node *node, size_t size)
@@ -274,11 +276,11 @@ static struct kco_transfer *read_local(struct kco_node *node, size_t size)
 
 TEST_F(limits, the_sdo_client_has_128_transfers_and_16_mib)
 {
-	struct kco_node *node = self->rig.node;
+	struct kco_node *node = self->fixture.node;
 	struct kco_transfer *transfer;
 
 	EXPECT_EQ(NULL, read_local(node, CANOPEN_MAX_TRANSFER_MEMORY + 1));
-	EXPECT_TRUE(rig_said("16 MiB"));
+	EXPECT_TRUE(fixture_said("16 MiB"));
 	transfer = read_local(node, CANOPEN_MAX_TRANSFER_MEMORY);
 	ASSERT_NE(NULL, transfer);
 	EXPECT_EQ(NULL, read_local(node, 4));
@@ -290,7 +292,7 @@ TEST_F(limits, the_sdo_client_has_128_transfers_and_16_mib)
 	}
 	EXPECT_EQ(NULL, read_local(node, 4));
 	EXPECT_EQ(ENOSPC, errno);
-	EXPECT_TRUE(rig_said("limited to 128"));
+	EXPECT_TRUE(fixture_said("limited to 128"));
 }
 
 TEST_HARNESS_MAIN

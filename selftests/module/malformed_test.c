@@ -15,17 +15,17 @@
 #include "node/netlink.h"
 
 #include "harness.h"
-#include "rig.h"
+#include "node_fixture.h"
 
 #define ARENA_SIZE 65536
 
-RIG_FIXTURE(malformed, rig_up)
+NODE_FIXTURE(malformed, fixture_up)
 
 static uint32_t state;
 
 static uint32_t below(uint32_t limit)
 {
-	return rig_random(&state) % limit;
+	return fixture_random(&state) % limit;
 }
 
 #define PICK(array) ((array)[below(ARRAY_SIZE(array))])
@@ -35,7 +35,7 @@ static unsigned int rounds(unsigned int usual)
 {
 	const char *factor = getenv("ROUNDS");
 
-	state = rig_seed();
+	state = fixture_seed();
 	return usual * (factor ? strtoul(factor, NULL, 0) : 1);
 }
 
@@ -47,7 +47,7 @@ static uint32_t edgy(void)
 					  127,	  128,	   255,	       256,	   1024,      1025,
 					  0xffff, 0x10000, 0x7fffffff, 0x80000000, 0xffffffff };
 
-	return below(8) ? PICK(edges) : rig_random(&state);
+	return below(8) ? PICK(edges) : fixture_random(&state);
 }
 
 static uint16_t some_index(void)
@@ -57,27 +57,27 @@ static uint16_t some_index(void)
 		0x100d,		0x1010,	   0x1012,   0x1014,	0x1015,	   0x1016,
 		0x1017,		0x1019,	   0x1028,   0x1029,	0x1280,	   0x1400,
 		0x1600,		0x1800,	   0x1a00,   0x1f80,	0x2121,	   0,
-		RIG_BLOB,	RIG_LABEL, RIG_MODE, RIG_IMAGE, RIG_INPUT, RIG_OUTPUT,
-		RIG_TYPED(U64),
+		REF_BLOB,	REF_LABEL, REF_MODE, REF_IMAGE, REF_INPUT, REF_OUTPUT,
+		REF_TYPED(U64),
 	};
 
 	return PICK(indices);
 }
 
 /* Whatever came before, a reset brings the node back. */
-static void expect_recovery(struct __test_metadata *_metadata, struct rig *rig)
+static void expect_recovery(struct __test_metadata *_metadata, struct node_fixture *fixture)
 {
-	struct kco_node *node = rig->node;
+	struct kco_node *node = fixture->node;
 	struct kco_entry *entry;
 
 	ASSERT_EQ(0, kco_node_attach(node, 0));
-	kco_dict_for_each(entry, rig->dict)
+	kco_dict_for_each(entry, fixture->dict)
 		kco_node_forget_stored(node, kco_entry_index(entry), kco_entry_sub(entry));
-	ASSERT_EQ(0, kco_node_set_address(node, RIG_ID, RIG_ID));
+	ASSERT_EQ(0, kco_node_set_address(node, REF_ID, REF_ID));
 	ASSERT_EQ(0, kco_node_detach(node));
 	ASSERT_EQ(0, kco_nmt_local(node, CANOPEN_NMT_RESET_NODE));
-	ASSERT_TRUE(bus_send(rig->bus, "605#40 1810 04 00000000"));
-	EXPECT_TRUE(bus_await(rig->bus, "585#43 1810 04 44000000"));
+	ASSERT_TRUE(bus_send(fixture->bus, "605#40 1810 04 00000000"));
+	EXPECT_TRUE(bus_await(fixture->bus, "585#43 1810 04 44000000"));
 }
 
 /* Damages a request from @start on, and perhaps cuts it short. */
@@ -104,16 +104,16 @@ static int take_number(struct nlmsghdr *reply, void *number)
 	return 0;
 }
 
-static struct nl_msg *new_node_request(struct kci_netlink *netlink, struct rig *rig)
+static struct nl_msg *new_node_request(struct kci_netlink *netlink, struct node_fixture *fixture)
 {
 	struct nl_msg *request = kci_netlink_request(netlink, CANOPEN_CMD_NODE_NEW, 0,
-						     kci_dict_room(rig->dict) + 256);
+						     kci_dict_room(fixture->dict) + 256);
 
-	nla_put_u32(request, CANOPEN_A_NODE_IFINDEX, if_nametoindex(bus_name(rig->bus)));
+	nla_put_u32(request, CANOPEN_A_NODE_IFINDEX, if_nametoindex(bus_name(fixture->bus)));
 	nla_put_u8(request, CANOPEN_A_NODE_NODE_ID, 6);
 	nla_put_string(request, CANOPEN_A_NODE_INFO, "text");
-	kci_config_put(request, rig->config);
-	kci_dict_put(request, rig->dict);
+	kci_config_put(request, fixture->config);
+	kci_dict_put(request, fixture->dict);
 	return request;
 }
 
@@ -125,10 +125,10 @@ TEST_F(malformed, a_damaged_dictionary_is_refused_with_a_reason_or_makes_a_whole
 
 	ASSERT_NE(NULL, netlink);
 	/* Damage to a name tests little. */
-	kco_dict_for_each(entry, self->rig.dict)
+	kco_dict_for_each(entry, self->fixture.dict)
 		kco_entry_set_name(entry, "");
 	for (unsigned int i = 0; i < count; i++) {
-		struct nl_msg *request = new_node_request(netlink, &self->rig);
+		struct nl_msg *request = new_node_request(netlink, &self->fixture);
 		int number, err;
 
 		damage(nlmsg_hdr(request), NLMSG_HDRLEN + GENL_HDRLEN + nla_total_size(4));
@@ -140,12 +140,13 @@ TEST_F(malformed, a_damaged_dictionary_is_refused_with_a_reason_or_makes_a_whole
 		}
 		made++;
 		ASSERT_EQ(0, kci_netlink_node(netlink, CANOPEN_CMD_NODE_START, number, NULL, NULL));
-		ASSERT_TRUE(bus_send(self->rig.bus, "000#0100") && bus_send(self->rig.bus, "080#"));
+		ASSERT_TRUE(bus_send(self->fixture.bus, "000#0100") &&
+			    bus_send(self->fixture.bus, "080#"));
 		ASSERT_EQ(0, kci_netlink_node(netlink, CANOPEN_CMD_ENTRY_GET, number, NULL, NULL));
 		ASSERT_EQ(0, kci_netlink_node(netlink, CANOPEN_CMD_NODE_DEL, number, NULL, NULL));
 	}
 	EXPECT_TRUE(made && made < count);
-	EXPECT_EQ(1, rig_count(&self->rig));
+	EXPECT_EQ(1, fixture_count(&self->fixture));
 	kci_netlink_close(netlink);
 }
 
@@ -161,30 +162,30 @@ TEST_F(malformed, random_netlink_attributes_change_nothing)
 		for (uint32_t n = below(5); n; n--) {
 			uint8_t payload[24];
 
-			rig_fill(payload, sizeof(payload), state);
+			fixture_fill(payload, sizeof(payload), state);
 			nla_put(request, below(CANOPEN_A_NODE_MAX + 2) | below(2) * NLA_F_NESTED,
 				below(2) ? 1 << below(4) : below(sizeof(payload)), payload);
 		}
 		kci_netlink_call(netlink, request, NULL, NULL);
 	}
 	kci_netlink_close(netlink);
-	EXPECT_EQ(1, rig_count(&self->rig));
-	EXPECT_TRUE(bus_silent(self->rig.bus, "*", 0));
+	EXPECT_EQ(1, fixture_count(&self->fixture));
+	EXPECT_TRUE(bus_silent(self->fixture.bus, "*", 0));
 }
 
-static int call(struct rig *rig, unsigned long command, const void *arg)
+static int call(struct node_fixture *fixture, unsigned long command, const void *arg)
 {
-	return ioctl(kco_node_fd(rig->node), command, arg) ? errno : 0;
+	return ioctl(kco_node_fd(fixture->node), command, arg) ? errno : 0;
 }
 
 #define CALL(name, type, ...) \
-	call(&self->rig, CANOPEN_IOC_##name, &(struct canopen_##type){ __VA_ARGS__ })
+	call(&self->fixture, CANOPEN_IOC_##name, &(struct canopen_##type){ __VA_ARGS__ })
 
 TEST_F(malformed, reserved_fields_and_unknown_flags_are_refused)
 {
-	struct canopen_value plain = { .index = RIG_MODE }, odd = { RIG_MODE, .flags = 1U << 31 };
+	struct canopen_value plain = { .index = REF_MODE }, odd = { REF_MODE, .flags = 1U << 31 };
 
-	ASSERT_EQ(0, kco_node_attach(self->rig.node, 0));
+	ASSERT_EQ(0, kco_node_attach(self->fixture.node, 0));
 	EXPECT_EQ(EINVAL, CALL(GET, batch, (uintptr_t)&plain, 1, .reserved = 1));
 	EXPECT_EQ(EINVAL, CALL(SET, batch, (uintptr_t)&plain, 1, .reserved = 1));
 	EXPECT_EQ(EINVAL, CALL(SET, batch, (uintptr_t)&plain, 0));
@@ -195,8 +196,8 @@ TEST_F(malformed, reserved_fields_and_unknown_flags_are_refused)
 	EXPECT_EQ(EINVAL, CALL(PEER, peer, .node_id = 1, .reserved2 = 1));
 	EXPECT_EQ(EINVAL, CALL(ATTACH, attach, .reserved[1] = 1));
 	EXPECT_EQ(EINVAL, CALL(ATTACH, attach, .flags = 1U << 31));
-	EXPECT_EQ(EINVAL, CALL(CLAIM, claim, RIG_MODE, .reserved = 1));
-	EXPECT_EQ(EINVAL, CALL(CLAIM, claim, RIG_MODE, .flags = 0x80));
+	EXPECT_EQ(EINVAL, CALL(CLAIM, claim, REF_MODE, .reserved = 1));
+	EXPECT_EQ(EINVAL, CALL(CLAIM, claim, REF_MODE, .flags = 0x80));
 	EXPECT_EQ(EINVAL, CALL(REPLY, reply, .reserved = 1));
 	EXPECT_EQ(EINVAL, CALL(REPLY, reply, .flags = 1U << 31));
 	EXPECT_EQ(EINVAL, CALL(REQUEST_DATA, reply, .reserved = 1));
@@ -211,7 +212,7 @@ TEST_F(malformed, reserved_fields_and_unknown_flags_are_refused)
 	EXPECT_EQ(EINVAL, CALL(SDO_START, sdo, .size = 4, .server = 9, .flags = 1U << 31));
 	EXPECT_EQ(EINVAL, CALL(SDO_RESULT, sdo, .reserved = 1));
 	EXPECT_EQ(EINVAL, CALL(SDO_CANCEL, sdo, .reserved = 1));
-	EXPECT_TRUE(bus_silent(self->rig.bus, "*", 0));
+	EXPECT_TRUE(bus_silent(self->fixture.bus, "*", 0));
 }
 
 /* ARENA_SIZE bytes, and then a page that is not there. */
@@ -228,29 +229,30 @@ static uint8_t *map_arena(void)
 TEST_F(malformed, bad_pointers_sizes_and_calls_are_refused)
 {
 	uint8_t *hole = map_arena() + ARENA_SIZE;
-	struct kco_node *node = self->rig.node;
-	struct rig_log log = {};
+	struct kco_node *node = self->fixture.node;
+	struct event_log log = {};
 	int fd = kco_node_fd(node);
 	char text[8];
 
-	EXPECT_EQ(EFAULT, call(&self->rig, CANOPEN_IOC_STATUS, hole - 4));
-	EXPECT_EQ(EFAULT, call(&self->rig, CANOPEN_IOC_SET, hole - 4));
+	EXPECT_EQ(EFAULT, call(&self->fixture, CANOPEN_IOC_STATUS, hole - 4));
+	EXPECT_EQ(EFAULT, call(&self->fixture, CANOPEN_IOC_SET, hole - 4));
 	EXPECT_EQ(EFAULT, CALL(GET, batch, (uintptr_t)hole, 1));
-	EXPECT_EQ(-EFAULT, kco_node_set_bytes(node, RIG_LABEL, 0, hole - 4, 8));
-	EXPECT_EQ(-EFAULT, kco_node_get_bytes(node, RIG_LABEL, 0, hole - 4, 8));
-	EXPECT_EQ(7, kco_node_get_string(node, RIG_LABEL, 0, text, sizeof(text)));
+	EXPECT_EQ(-EFAULT, kco_node_set_bytes(node, REF_LABEL, 0, hole - 4, 8));
+	EXPECT_EQ(-EFAULT, kco_node_get_bytes(node, REF_LABEL, 0, hole - 4, 8));
+	EXPECT_EQ(7, kco_node_get_string(node, REF_LABEL, 0, text, sizeof(text)));
 	EXPECT_STREQ("unnamed", text);
-	EXPECT_EQ(-EFAULT, kco_sdo_write(node, 9, RIG_BLOB, 0, hole - 4, 8, 0));
-	EXPECT_EQ(ENOTTY, call(&self->rig, _IO(CANOPEN_IOC_MAGIC, 0xff), NULL));
-	EXPECT_EQ(ENOTTY, call(&self->rig, CANOPEN_IOC_STATUS + (8 << _IOC_SIZESHIFT), hole - 64));
+	EXPECT_EQ(-EFAULT, kco_sdo_write(node, 9, REF_BLOB, 0, hole - 4, 8, 0));
+	EXPECT_EQ(ENOTTY, call(&self->fixture, _IO(CANOPEN_IOC_MAGIC, 0xff), NULL));
+	EXPECT_EQ(ENOTTY,
+		  call(&self->fixture, CANOPEN_IOC_STATUS + (8 << _IOC_SIZESHIFT), hole - 64));
 	EXPECT_TRUE(write(fd, text, sizeof(text)) == -1 && errno == EINVAL);
 	EXPECT_EQ(MAP_FAILED, mmap(NULL, 4096, PROT_READ, MAP_SHARED, fd, 0));
-	EXPECT_TRUE(bus_silent(self->rig.bus, "*", 0));
+	EXPECT_TRUE(bus_silent(self->fixture.bus, "*", 0));
 
-	ASSERT_NE(NULL, kco_node_on_state(node, rig_record, &log));
+	ASSERT_NE(NULL, kco_node_on_state(node, fixture_record, &log));
 	ASSERT_EQ(0, kco_nmt_local(node, CANOPEN_NMT_STOP));
 	EXPECT_TRUE(read(fd, text, sizeof(text)) == -1 && errno == EINVAL);
-	EXPECT_TRUE(rig_await(node, &log.count, 1));
+	EXPECT_TRUE(fixture_await(node, &log.count, 1));
 }
 
 static uint64_t some_pointer(uint8_t *arena)
@@ -316,15 +318,15 @@ TEST_F(malformed, the_node_survives_random_ioctls)
 		CANOPEN_IOC_TIME,	  CANOPEN_IOC_LSS,	  CANOPEN_IOC_SDO_START,
 		CANOPEN_IOC_SDO_RESULT,	  CANOPEN_IOC_SDO_CANCEL,
 	};
-	struct kco_node *victim = kco_node_open(kco_node_name(self->rig.node), KCO_WRITER);
-	struct kco_node *server = rig_boot(&self->rig, 6);
+	struct kco_node *victim = kco_node_open(kco_node_name(self->fixture.node), KCO_WRITER);
+	struct kco_node *server = fixture_boot(&self->fixture, 6);
 	unsigned int accepted = 0, count = rounds(20000);
 	uint8_t *arena = map_arena();
 	struct canopen_event event;
 	uint32_t id = 0;
 
 	ASSERT_TRUE(victim && server);
-	rig_fill(arena, ARENA_SIZE, state);
+	fixture_fill(arena, ARENA_SIZE, state);
 	for (unsigned int i = 0; i < count; i++) {
 		unsigned long command = below(4) ? PICK(commands) : CANOPEN_IOC_SET;
 		int fd = kco_node_fd(victim);
@@ -338,13 +340,13 @@ TEST_F(malformed, the_node_survives_random_ioctls)
 			id = event.id;
 		if (!below(32)) {
 			kco_node_attach(victim, 0);
-			bus_drain(self->rig.bus);
+			bus_drain(self->fixture.bus);
 		}
 	}
 	EXPECT_LT(count / 10, accepted);
 	kco_node_close(victim);
 	kco_node_close(server);
-	expect_recovery(_metadata, &self->rig);
+	expect_recovery(_metadata, &self->fixture);
 }
 
 static int open_fd_socket(struct bus *bus)
@@ -363,7 +365,7 @@ TEST_F(malformed, fd_extended_and_remote_frames_are_not_taken_for_requests)
 {
 	struct canfd_frame sdo = { .can_id = 0x605, .len = 8, .data = { 0x40, 0x00, 0x10 } };
 	struct canfd_frame nmt = { .can_id = 0, .len = 2, .data = { CANOPEN_NMT_STOP } };
-	struct bus *bus = self->rig.bus;
+	struct bus *bus = self->fixture.bus;
 	int fd = open_fd_socket(bus);
 
 	ASSERT_EQ(CANFD_MTU, write(fd, &nmt, CANFD_MTU));
@@ -373,9 +375,9 @@ TEST_F(malformed, fd_extended_and_remote_frames_are_not_taken_for_requests)
 	ASSERT_TRUE(bus_send(bus, "00000605#40 0010 00 00000000") && bus_send(bus, "605#R8"));
 	ASSERT_TRUE(bus_send(bus, "00000000#0200") && bus_send(bus, "000#R2"));
 	ASSERT_TRUE(bus_send(bus, "00000705#R1") && bus_send(bus, "7E5#R8"));
-	EXPECT_EQ(0x44, sdo_get(bus, RIG_ID, 0x1018, 4));
+	EXPECT_EQ(0x44, sdo_get(bus, REF_ID, 0x1018, 4));
 	EXPECT_TRUE(bus_silent(bus, "*", 20));
-	EXPECT_EQ(CANOPEN_STATE_PRE_OPERATIONAL, rig_status(self->rig.node).state);
+	EXPECT_EQ(CANOPEN_STATE_PRE_OPERATIONAL, fixture_status(self->fixture.node).state);
 	close(fd);
 }
 
@@ -389,7 +391,7 @@ static size_t random_frame(struct canfd_frame *frame)
 	bool fd = !below(8);
 
 	*frame = (struct canfd_frame){ .can_id = PICK(ids), .len = below(4) ? 8 : below(9) };
-	rig_fill(frame->data, sizeof(frame->data), state);
+	fixture_fill(frame->data, sizeof(frame->data), state);
 	if (below(8)) {
 		frame->data[0] = PICK(commands);
 		kci_put_le(frame->data + 1, 2, some_index());
@@ -409,7 +411,7 @@ static size_t random_frame(struct canfd_frame *frame)
 
 TEST_F(malformed, the_node_survives_random_frames_of_every_kind)
 {
-	int fd = open_fd_socket(self->rig.bus);
+	int fd = open_fd_socket(self->fixture.bus);
 	unsigned int count = rounds(10000);
 
 	for (unsigned int i = 0; i < count; i++) {
@@ -418,11 +420,11 @@ TEST_F(malformed, the_node_survives_random_frames_of_every_kind)
 
 		ASSERT_EQ(size, write(fd, &frame, size));
 		if (i % 256 == 0)
-			bus_drain(self->rig.bus);
+			bus_drain(self->fixture.bus);
 	}
 	close(fd);
-	EXPECT_LT(count / 100, rig_counter(self->rig.node, CANOPEN_COUNTER_SDO_ABORTS));
-	expect_recovery(_metadata, &self->rig);
+	EXPECT_LT(count / 100, fixture_counter(self->fixture.node, CANOPEN_COUNTER_SDO_ABORTS));
+	expect_recovery(_metadata, &self->fixture);
 }
 
 TEST_HARNESS_MAIN

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The scripts of stage.h. */
+/* The scripts of devices.h. */
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,7 +7,7 @@
 
 #include "internal.h"
 
-#include "stage.h"
+#include "devices_fixture.h"
 
 /* A frame that a node sends of its own accord is there well within this. */
 #define SILENCE_MS 30
@@ -52,7 +52,8 @@ static bool do_write(const char *text)
 {
 	struct access a = parse(text);
 
-	return outcome_is(sdo_write(stage.bus, stage.id, a.index, a.sub, a.data, a.size), a.abort);
+	return outcome_is(sdo_write(devices.bus, devices.id, a.index, a.sub, a.data, a.size),
+			  a.abort);
 }
 
 static bool do_read(const char *text)
@@ -61,7 +62,7 @@ static bool do_read(const char *text)
 	uint8_t got[sizeof(a.data)] = {};
 	size_t size = sizeof(got) - 1;
 
-	if (!outcome_is(sdo_read(stage.bus, stage.id, a.index, a.sub, got, &size), a.abort))
+	if (!outcome_is(sdo_read(devices.bus, devices.id, a.index, a.sub, got, &size), a.abort))
 		return false;
 	return a.abort || (size == a.size && !memcmp(got, a.data, size)) ||
 	       complain("got %zu bytes: %llX", size, (unsigned long long)kci_get_le(got, 8));
@@ -71,7 +72,7 @@ static bool do_set(const char *text)
 {
 	struct access a = parse(text);
 
-	return !kco_node_set_bytes(stage.node, a.index, a.sub, a.data, a.size) ||
+	return !kco_node_set_bytes(devices.node, a.index, a.sub, a.data, a.size) ||
 	       complain("%s", kco_error());
 }
 
@@ -79,39 +80,39 @@ static bool do_get(const char *text)
 {
 	struct access a = parse(text);
 
-	return AWAIT(rig_get(stage.node, a.index, a.sub) == (int64_t)a.number) ||
-	       complain("got %llX", (long long)rig_get(stage.node, a.index, a.sub));
+	return AWAIT(fixture_get(devices.node, a.index, a.sub) == (int64_t)a.number) ||
+	       complain("got %llX", (long long)fixture_get(devices.node, a.index, a.sub));
 }
 
 static bool do_send(const char *text)
 {
-	return bus_send(stage.bus, "%s", text);
+	return bus_send(devices.bus, "%s", text);
 }
 
 static bool do_expect(const char *text)
 {
-	return bus_expect(stage.bus, "%s", text);
+	return bus_expect(devices.bus, "%s", text);
 }
 
 static bool do_await(const char *text)
 {
-	return bus_await(stage.bus, "%s", text);
+	return bus_await(devices.bus, "%s", text);
 }
 
 static bool do_none(const char *text)
 {
-	return bus_silent(stage.bus, text, SILENCE_MS);
+	return bus_silent(devices.bus, text, SILENCE_MS);
 }
 
 static bool do_drain(const char *text)
 {
-	bus_drain(stage.bus);
+	bus_drain(devices.bus);
 	return true;
 }
 
 static bool do_id(const char *text)
 {
-	stage.id = strtol(text, NULL, 10);
+	devices.id = strtol(text, NULL, 10);
 	return true;
 }
 

@@ -8,7 +8,7 @@
 #include <linux/can.h>
 
 #include "harness.h"
-#include "rig.h"
+#include "node_fixture.h"
 
 #undef TEST_TIMEOUT_DEFAULT
 #define TEST_TIMEOUT_DEFAULT 86400
@@ -21,7 +21,7 @@
 /* What the kernel's caches may vary by. A leak of one byte a frame in a long run is more. */
 #define SLACK_KIB 4096
 
-RIG_FIXTURE(soak, rig_prepare)
+NODE_FIXTURE(soak, fixture_prepare)
 
 static struct kco_node *nodes[NODES + 1];
 static uint8_t outputs[NODES + 1];
@@ -29,7 +29,7 @@ static uint8_t outputs[NODES + 1];
 /* Each SYNC makes a node send what its RPDO last brought. */
 static void loop_back(struct kco_dict *dict)
 {
-	kco_entry_set_access(kco_dict_find(dict, RIG_OUTPUT, 1), CANOPEN_ACCESS_RW);
+	kco_entry_set_access(kco_dict_find(dict, REF_OUTPUT, 1), CANOPEN_ACCESS_RW);
 	kco_entry_set_text(kco_dict_find(dict, 0x1a00, 1), KCO_DEFAULT, "0x62000108");
 	kco_entry_set_text(kco_dict_find(dict, 0x1800, 2), KCO_DEFAULT, "1");
 }
@@ -84,15 +84,16 @@ static uint64_t total(enum canopen_counter counter)
 	uint64_t sum = 0;
 
 	for (int id = 1; id <= NODES; id++)
-		sum += rig_counter(nodes[id], counter);
+		sum += fixture_counter(nodes[id], counter);
 	return sum;
 }
 
 static long slab_kib(void)
 {
 	char text[4096];
-	char *line = rig_read("/proc/meminfo", text, sizeof(text)) ? strstr(text, "SUnreclaim:") :
-								     NULL;
+	char *line = fixture_read("/proc/meminfo", text, sizeof(text)) ?
+			     strstr(text, "SUnreclaim:") :
+			     NULL;
 
 	if (!line)
 		abort();
@@ -109,17 +110,17 @@ TEST_F(soak, every_node_of_a_full_bus_answers_every_request)
 	/* On vcan, frames from different CPUs can overtake each other. */
 	CPU_SET(sched_getcpu(), &one);
 	ASSERT_EQ(0, sched_setaffinity(0, sizeof(one), &one));
-	loop_back(self->rig.dict);
+	loop_back(self->fixture.dict);
 	for (int id = 1; id <= NODES; id++) {
-		nodes[id] = rig_boot(&self->rig, id);
+		nodes[id] = fixture_boot(&self->fixture, id);
 		ASSERT_NE(NULL, nodes[id]);
 	}
-	ASSERT_TRUE(bus_send(self->rig.bus, "000#0100"));
+	ASSERT_TRUE(bus_send(self->fixture.bus, "000#0100"));
 	memory = total(CANOPEN_COUNTER_MEMORY);
 	slab = slab_kib();
 
 	for (uint64_t round = 0; round < rounds; round++) {
-		ASSERT_TRUE(run_round(self->rig.bus, round))
+		ASSERT_TRUE(run_round(self->fixture.bus, round))
 		TH_LOG("round %" PRIu64, round);
 	}
 
@@ -130,7 +131,7 @@ TEST_F(soak, every_node_of_a_full_bus_answers_every_request)
 	EXPECT_EQ(memory, total(CANOPEN_COUNTER_MEMORY));
 	/* KASAN holds freed memory back, and has kmemleak beside it. */
 	if (access("/sys/kernel/debug/kmemleak", F_OK))
-		EXPECT_TRUE(RIG_EVENTUALLY(slab_kib() < slab + SLACK_KIB));
+		EXPECT_TRUE(EVENTUALLY(slab_kib() < slab + SLACK_KIB));
 }
 
 TEST_HARNESS_MAIN

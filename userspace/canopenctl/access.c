@@ -63,8 +63,8 @@ static void set(const struct command *command, char **words)
 	char **pairs = words + 1;
 	size_t count = count_values(pairs);
 	struct device device = device_local(words[0], KCO_WRITER);
-	struct canopen_value *batch = keep(calloc(count, sizeof(*batch)));
-	struct value *values = keep(calloc(count, sizeof(*values)));
+	struct canopen_value *batch = pool_add(calloc(count, sizeof(*batch)));
+	struct value *values = pool_add(calloc(count, sizeof(*values)));
 	size_t refused = 0;
 	int err;
 

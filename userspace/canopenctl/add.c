@@ -14,7 +14,7 @@ static struct kco_dict *bare_dict(void)
 	struct kco_entry *name;
 
 	must(kco_dict_complete(dict));
-	name = must_have(kco_dict_add(dict, OBJ_DEVICE_NAME, 0, CANOPEN_TYPE_VISIBLE_STRING,
+	name = must_have(kco_dict_add(dict, CO_OD_DEVICE_NAME, 0, CANOPEN_TYPE_VISIBLE_STRING,
 				      CANOPEN_ACCESS_CONST, "Device name"));
 	must(kco_entry_set_text(name, KCO_DEFAULT, "canopenctl"));
 	return dict;
@@ -22,7 +22,7 @@ static struct kco_dict *bare_dict(void)
 
 static void set_capacity(struct kco_dict *dict, const char *word)
 {
-	char *name = text("%s", word);
+	char *name = pool_printf("%s", word);
 	char *bytes = strrchr(name, '=');
 	struct kco_entry *entry;
 	uint32_t capacity;
@@ -44,11 +44,11 @@ static void print_added(struct kco_node *node, const char *interface, unsigned i
 		puts(kco_node_name(node));
 		return;
 	}
-	object = new_object();
-	put_text(object, "node", kco_node_name(node));
-	put_text(object, "interface", interface);
-	put_number(object, "id", id);
-	emit(object);
+	object = json_new_object();
+	json_put_text(object, "node", kco_node_name(node));
+	json_put_text(object, "interface", interface);
+	json_put_number(object, "id", id);
+	json_print_line(object);
 }
 
 static void run_add(const struct command *command, char **words)

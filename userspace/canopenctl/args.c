@@ -74,7 +74,7 @@ void usage_error(const char *format, ...)
 	va_list ap;
 
 	va_start(ap, format);
-	cause = vtext(format, ap);
+	cause = pool_vprintf(format, ap);
 	va_end(ap);
 	note("%s; see 'canopenctl %s%s--help'", cause, chosen ? command_title(chosen) : "",
 	     chosen ? " " : "");
@@ -109,13 +109,13 @@ static void take_option(int found, const char *word)
 	if (found < GETOPT_LONG)
 		usage_error("unknown option '%s' (put -- before a value that begins with a dash)",
 			    word);
-	given = grow(given, given_count, sizeof(*given));
+	given = grow_array(given, given_count, sizeof(*given));
 	given[given_count++] = (struct given_option){ found - GETOPT_LONG, optarg ?: "" };
 }
 
 char **args_parse(int argc, char **argv)
 {
-	char **words = need(calloc(argc + 1, sizeof(*words)));
+	char **words = must_alloc(calloc(argc + 1, sizeof(*words)));
 	struct option table[OPT_END] = {};
 	size_t count = 0;
 
@@ -211,7 +211,7 @@ uint32_t option_number(enum option_id id, uint32_t min, uint32_t max, uint32_t a
 {
 	if (!option(id))
 		return absent;
-	return parse_number(text("--%s", option_name(id)), option(id), min, max);
+	return parse_number(pool_printf("--%s", option_name(id)), option(id), min, max);
 }
 
 unsigned int parse_node_id(const char *word, bool may_be_unconfigured)
@@ -267,14 +267,14 @@ unsigned int parse_choice(const char *what, const char *word, const char *const 
 			continue;
 		if (!strcmp(word, names[i]))
 			return i;
-		choices = join(choices, ", ", names[i]);
+		choices = pool_join(choices, ", ", names[i]);
 	}
 	usage_error("%s is one of %s, not '%s'", what, choices, word);
 }
 
 uint64_t parse_list(const char *word, unsigned int (*parse)(const char *item))
 {
-	char *rest = text("%s", word);
+	char *rest = pool_printf("%s", word);
 	uint64_t bits = 0;
 
 	while (rest)

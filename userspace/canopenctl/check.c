@@ -1,30 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* check: how a file is read. */
 #include "command.h"
-#include "emit.h"
+#include "json_output.h"
 #include "file.h"
 
 static void emit_result(const char *path, const struct kco_dict *dict)
 {
-	struct json_object *object = new_object();
+	struct json_object *object = json_new_object();
 	struct json_object *warnings;
 
-	put_text(object, "file", path);
-	put_number(object, "objects", kco_dict_objects(dict));
-	put_number(object, "entries", kco_dict_entries(dict));
-	warnings = put(object, "warnings", new_array());
+	json_put_text(object, "file", path);
+	json_put_number(object, "objects", kco_dict_objects(dict));
+	json_put_number(object, "entries", kco_dict_entries(dict));
+	warnings = json_put(object, "warnings", json_new_array());
 	for (size_t i = 0; i < eds_warning_count; i++) {
-		struct json_object *warning = put(warnings, NULL, new_object());
+		struct json_object *warning = json_put(warnings, NULL, json_new_object());
 
-		put_number_or_null(warning, "line", eds_warnings[i].line, eds_warnings[i].line);
-		put_text(warning, "message", eds_warnings[i].message);
+		json_put_number_or_null(warning, "line", eds_warnings[i].line,
+					eds_warnings[i].line);
+		json_put_text(warning, "message", eds_warnings[i].message);
 	}
-	emit(object);
+	json_print_line(object);
 }
 
 static const char *counted(size_t count, const char *one, const char *many)
 {
-	return text("%zu %s", count, count == 1 ? one : many);
+	return pool_printf("%zu %s", count, count == 1 ? one : many);
 }
 
 static void check(const struct command *command, char **words)

@@ -60,7 +60,7 @@ static const char *choose_via(const char *interface)
 	for (struct kco_info **info = list; *info; info++) {
 		if (kco_info_status(*info)->ifindex == ifindex && via_rank(*info) > best) {
 			best = via_rank(*info);
-			name = text("%s", kco_info_name(*info));
+			name = pool_printf("%s", kco_info_name(*info));
 		}
 	}
 	kco_list_free(list);
@@ -100,7 +100,7 @@ struct device device_remote(struct kco_node *via, unsigned int id)
 {
 	struct device device = { .node = via, .mode = KCO_WRITER, .server = id };
 
-	device.name = text("node %u", id);
+	device.name = pool_printf("node %u", id);
 	if (id == node_status(via).node_id)
 		device.sdo_flags = CANOPEN_SDO_LOCAL;
 	else if (option(OPT_BLOCK))
@@ -182,7 +182,7 @@ static int read_held(const struct device *device, struct value *value)
 			.flags = CANOPEN_VALUE_BYTES,
 			.size = room,
 		};
-		void *data = keep(malloc(room));
+		void *data = pool_add(malloc(room));
 		int err;
 
 		element.data = (uintptr_t)data;
@@ -262,17 +262,17 @@ bool device_number(struct device *device, uint16_t index, uint8_t sub, uint32_t 
 
 const char *device_product_name(struct device *device)
 {
-	struct value value = { .index = OBJ_DEVICE_NAME };
+	struct value value = { .index = CO_OD_DEVICE_NAME };
 
-	return try_read(device, &value) ? keep(strndup(value.data, value.size)) : NULL;
+	return try_read(device, &value) ? pool_add(strndup(value.data, value.size)) : NULL;
 }
 
 struct identity device_identity(struct device *device)
 {
 	struct identity identity = {};
 
-	for (unsigned int i = 0; i < IDENTITY_FIELDS; i++)
-		if (device_number(device, OBJ_IDENTITY, i + 1, &identity.fields[i]))
+	for (unsigned int i = 0; i < CO_IDENTITY_FIELDS; i++)
+		if (device_number(device, CO_OD_IDENTITY, i + 1, &identity.fields[i]))
 			identity.known |= 1U << i;
 	return identity;
 }
@@ -317,9 +317,9 @@ void device_check(const struct device *device, const char *verb, const struct va
 	if (!err)
 		return;
 	if (err == -EREMOTEIO)
-		cause = text("%s (abort 0x%08X)%s", kco_abort_text(code), code,
-			     abort_cure(device, code));
+		cause = pool_printf("%s (abort 0x%08X)%s", kco_abort_text(code), code,
+				    abort_cure(device, code));
 	else
-		cause = text("%s", kco_error());
+		cause = pool_printf("%s", kco_error());
 	die("%s: cannot %s %s: %s", device->name, verb, value_label(value), cause);
 }

@@ -5,6 +5,7 @@
 
 #include <kcanopen.h>
 
+#include "cia301.h"
 #include "value.h"
 
 /**
@@ -27,11 +28,9 @@ struct device {
 	bool may_be_silent;
 };
 
-#define IDENTITY_FIELDS 4
-
 /* What a device says of itself. @known has bit n for @fields[n], which is 0x1018:n+1. */
 struct identity {
-	uint32_t fields[IDENTITY_FIELDS];
+	uint32_t fields[CO_IDENTITY_FIELDS];
 	unsigned int known;
 };
 

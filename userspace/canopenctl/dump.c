@@ -26,7 +26,7 @@ static void load_slot(struct row *row, enum kco_slot slot)
 	row->value.data = kco_entry_bytes(row->entry, slot, &row->value.size);
 	row->formula = NULL;
 	if (kco_entry_number(row->entry, slot, &bits) == KCO_PLUS_NODE_ID) {
-		row->formula = keep(kco_entry_text(row->entry, slot, KCO_FORMAT_HEX));
+		row->formula = pool_add(kco_entry_text(row->entry, slot, KCO_FORMAT_HEX));
 		row->value.data = NULL;
 	}
 }
@@ -53,13 +53,13 @@ static const char *value_cell(const struct row *row)
 	size_t most = kco_type_kind(shown.type) == KCO_KIND_TEXT ? SHOWN_TEXT : SHOWN_BYTES;
 
 	if (row->absence)
-		return text("(%s)", row->absence);
+		return pool_printf("(%s)", row->absence);
 	if (!shown.data)
 		return row->formula ?: "";
 	if (shown.size <= most)
 		return value_text(&shown, value_base(&shown));
 	shown.size = most;
-	return text("%s... (%zu bytes)", value_text(&shown, 0), row->value.size);
+	return pool_printf("%s... (%zu bytes)", value_text(&shown, 0), row->value.size);
 }
 
 static bool is_mappable(const struct kco_entry *entry)
@@ -75,10 +75,10 @@ static void add_row(struct table *table, const struct kco_dict *dict, const stru
 	bool is_member = code == KCO_OBJECT_ARRAY || code == KCO_OBJECT_RECORD;
 
 	if (is_member && opens_object)
-		table_row(table, text("%04X", value->index),
+		table_row(table, pool_printf("%04X", value->index),
 			  bold(printable(kco_dict_object_name(dict, value->index))));
 	table_row(table, value_address(value),
-		  text("%s%s", is_member ? "  " : "", printable(value->name)),
+		  pool_printf("%s%s", is_member ? "  " : "", printable(value->name)),
 		  kco_type_name(value->type), kco_access_name(kco_entry_access(row->entry)),
 		  is_mappable(row->entry) ? "yes" : "", value_cell(row));
 }
@@ -90,26 +90,26 @@ static void put_slot(struct json_object *object, const char *key, const struct k
 
 	load_slot(&row, slot);
 	if (row.formula)
-		put_text(object, key, row.formula);
+		json_put_text(object, key, row.formula);
 	else
 		put_typed(object, key, &row.value);
 }
 
 static void emit_row(const struct kco_dict *dict, const struct row *row)
 {
-	struct json_object *object = put_value(new_object(), &row->value);
+	struct json_object *object = put_value(json_new_object(), &row->value);
 
 	if (row->formula)
-		put_text(object, "value", row->formula);
-	put_text(object, "error", row->absence);
-	put_text(object, "object", kco_dict_object_name(dict, row->value.index));
-	put_text(object, "access", kco_access_name(kco_entry_access(row->entry)));
-	put_bool(object, "mappable", is_mappable(row->entry));
-	put_number(object, "capacity", kco_entry_capacity(row->entry));
+		json_put_text(object, "value", row->formula);
+	json_put_text(object, "error", row->absence);
+	json_put_text(object, "object", kco_dict_object_name(dict, row->value.index));
+	json_put_text(object, "access", kco_access_name(kco_entry_access(row->entry)));
+	json_put_bool(object, "mappable", is_mappable(row->entry));
+	json_put_number(object, "capacity", kco_entry_capacity(row->entry));
 	put_slot(object, "default", row->entry, KCO_DEFAULT);
 	put_slot(object, "low", row->entry, KCO_LOW);
 	put_slot(object, "high", row->entry, KCO_HIGH);
-	emit_part(object);
+	json_print_part(object);
 }
 
 /* The JSON array leaves an element at a time, since its tree could fill a small gateway. */
@@ -122,7 +122,7 @@ static void dump_dict(const struct kco_dict *dict, struct device *device)
 	table_row(&table, "ENTRY", "NAME", "TYPE", "ACCESS", "PDO", "VALUE");
 	kco_dict_for_each(entry, dict) {
 		struct row row = { .entry = entry };
-		size_t mark = kept();
+		size_t mark = pool_mark();
 
 		if (device)
 			load_live(&row, device);
@@ -131,7 +131,7 @@ static void dump_dict(const struct kco_dict *dict, struct device *device)
 		if (option(OPT_JSON)) {
 			fputs(last_index ? ",\n" : "[", stdout);
 			emit_row(dict, &row);
-			release(mark);
+			pool_release(mark);
 		} else {
 			add_row(&table, dict, &row, row.value.index != last_index);
 		}

@@ -12,8 +12,8 @@
 /* What these hold tells of the past or of abilities, and is not for a master to write. */
 static bool is_status(uint16_t index)
 {
-	return index == OBJ_ERROR_REGISTER || index == OBJ_ERROR_HISTORY || index == OBJ_STORE ||
-	       index == OBJ_RESTORE;
+	return index == CO_OD_ERROR_REGISTER || index == CO_OD_ERROR_HISTORY ||
+	       index == CO_OD_STORE || index == CO_OD_RESTORE;
 }
 
 static bool is_default(const struct kco_entry *entry, const struct value *value)
@@ -72,10 +72,10 @@ static void record_configuration(struct device *device)
 
 	must(kco_dict_set_node_id(device_dict(device), node_status(device->node).node_id));
 	kco_dict_for_each(entry, device->dict) {
-		size_t mark = kept();
+		size_t mark = pool_mark();
 
 		record_parameter(device, entry);
-		release(mark);
+		pool_release(mark);
 	}
 }
 
@@ -85,18 +85,18 @@ static void export(const struct command *command, char **words)
 	const char *path = option(OPT_FILE);
 	char *content = NULL;
 	size_t size = 0;
-	FILE *memory = need(open_memstream(&content, &size));
+	FILE *memory = must_alloc(open_memstream(&content, &size));
 
 	if (option(OPT_DCF))
 		record_configuration(&device);
 	must(kco_eds_write(device_dict(&device), memory, option(OPT_DCF) ? KCO_EDS_DCF : 0));
 	fclose(memory);
 	if (option(OPT_JSON) && !path) {
-		struct json_object *object = new_object();
+		struct json_object *object = json_new_object();
 
-		put_text(object, "format", option(OPT_DCF) ? "DCF" : "EDS");
-		put_text(object, "text", content);
-		emit(object);
+		json_put_text(object, "format", option(OPT_DCF) ? "DCF" : "EDS");
+		json_put_text(object, "text", content);
+		json_print_line(object);
 	} else {
 		file_write(path ?: "-", content, size);
 	}

@@ -14,7 +14,7 @@ size_t eds_warning_count;
 const void *file_read(const char *path, size_t limit, size_t *size)
 {
 	FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;
-	void *data = keep(malloc(limit + 1));
+	void *data = pool_add(malloc(limit + 1));
 
 	if (!file)
 		die("cannot open %s: %s", path, strerror(errno));
@@ -37,7 +37,7 @@ static bool write_and_close(FILE *file, const void *data, size_t size, bool sync
 
 static bool replace(const char *path, mode_t mode, const void *data, size_t size)
 {
-	char *temporary = text("%s.XXXXXX", path);
+	char *temporary = pool_printf("%s.XXXXXX", path);
 	int fd = mkstemp(temporary);
 	int cause;
 
@@ -77,8 +77,9 @@ void file_write(const char *path, const void *data, size_t size)
 
 static void collect(void *context, const char *file, unsigned int line, const char *message)
 {
-	eds_warnings = grow(eds_warnings, eds_warning_count, sizeof(*eds_warnings));
-	eds_warnings[eds_warning_count++] = (struct eds_warning){ line, text("%s", message) };
+	eds_warnings = grow_array(eds_warnings, eds_warning_count, sizeof(*eds_warnings));
+	eds_warnings[eds_warning_count++] = (struct eds_warning){ line,
+								  pool_printf("%s", message) };
 }
 
 void eds_print_warnings(const char *path)
@@ -95,7 +96,7 @@ struct kco_dict *eds_load(const char *path)
 
 	if (dict)
 		return dict;
-	cause = text("%s", kco_error());
+	cause = pool_printf("%s", kco_error());
 	if (flags)
 		eds_print_warnings(path);
 	die("%s", cause);

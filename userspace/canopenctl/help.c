@@ -36,13 +36,13 @@ static const char *const commissioning_walk[][2] = {
 
 const char *command_title(const struct command *command)
 {
-	return command->verb ? text("%s %s", command->name, command->verb) : command->name;
+	return command->verb ? pool_printf("%s %s", command->name, command->verb) : command->name;
 }
 
 static void add_family(struct table *table, const struct command *family)
 {
 	for (const struct command *command = family; command->name; command++)
-		table_row(table, text("%s %s", command_title(command), command->usage),
+		table_row(table, pool_printf("%s %s", command_title(command), command->usage),
 			  command->summary);
 }
 
@@ -52,7 +52,8 @@ static void print_walk(const char *title, const char *const (*steps)[2])
 
 	printf("\n%s\n", bold(title));
 	for (; steps[0][0]; steps++)
-		table_row(&table, text("canopenctl %s", steps[0][0]), text("# %s", steps[0][1]));
+		table_row(&table, pool_printf("canopenctl %s", steps[0][0]),
+			  pool_printf("# %s", steps[0][1]));
 	table_print(&table);
 }
 
@@ -62,7 +63,7 @@ void help_overview(const struct command_group *groups)
 	for (const struct command_group *group = groups; group->title; group++) {
 		struct table table = { .indent = INDENT };
 
-		printf("\n%s\n", bold(text("%s:", group->title)));
+		printf("\n%s\n", bold(pool_printf("%s:", group->title)));
 		for (const struct command *const *family = group->families; *family; family++)
 			add_family(&table, *family);
 		table_print(&table);
@@ -74,7 +75,7 @@ void help_overview(const struct command_group *groups)
 
 static void print_examples(const struct command *command)
 {
-	char *rest = text("%s", command->examples);
+	char *rest = pool_printf("%s", command->examples);
 
 	while (rest)
 		printf("%*scanopenctl %s\n", INDENT, "", strsep(&rest, "\n"));
@@ -96,9 +97,10 @@ void help_family(const struct command *family)
 static void add_option(struct table *table, enum option_id id, const char *help)
 {
 	const char *argument = option_argument(id);
-	char *rest = text("%s", help);
+	char *rest = pool_printf("%s", help);
 
-	table_row(table, text("--%s%s%s", option_name(id), argument ? " " : "", argument ?: ""),
+	table_row(table,
+		  pool_printf("--%s%s%s", option_name(id), argument ? " " : "", argument ?: ""),
 		  strsep(&rest, "\n"));
 	while (rest)
 		table_row(table, "", strsep(&rest, "\n"));

@@ -15,11 +15,8 @@
 
 #define REPLY_TIMEOUT_MS 100
 #define STORE_TIMEOUT_MS 10000
-#define FASTSCAN_STEPS	 (IDENTITY_FIELDS * 33)
-#define ALL_FIELDS	 ((1U << IDENTITY_FIELDS) - 1)
-
-#define LSS_SET_BITRATE 0x13
-#define LSS_STORE	0x17
+#define FASTSCAN_STEPS	 (CO_IDENTITY_FIELDS * 33)
+#define ALL_FIELDS	 ((1U << CO_IDENTITY_FIELDS) - 1)
 
 static struct {
 	struct kco_node *via;
@@ -46,7 +43,8 @@ static struct identity from_library(const struct kco_identity *it)
 static void on_reply(struct kco_node *node, const struct canopen_event *event, void *data)
 {
 	lss.replies++;
-	if ((event->data[0] == LSS_SET_BITRATE || event->data[0] == LSS_STORE) && event->data[1])
+	if ((event->data[0] == CO_LSS_SET_BITRATE || event->data[0] == CO_LSS_STORE) &&
+	    event->data[1])
 		lss.refusals++;
 }
 
@@ -99,7 +97,7 @@ static void check_alone(void)
 	lss.replies = 0;
 	must(kco_lss_inquire_identity(lss.via, &(struct kco_identity){}));
 	listen_for(lss.timeout_ms);
-	if (lss.replies > IDENTITY_FIELDS)
+	if (lss.replies > CO_IDENTITY_FIELDS)
 		die("several devices answer to 'all'; name one by its identity or node-ID");
 }
 
@@ -166,13 +164,13 @@ static void select_by_id(unsigned int id)
 
 static void parse_identity(const char *word)
 {
-	char *rest = text("%s", word);
+	char *rest = pool_printf("%s", word);
 	unsigned int count = 0;
 
-	while (rest && count < IDENTITY_FIELDS)
+	while (rest && count < CO_IDENTITY_FIELDS)
 		lss.identity.fields[count++] = parse_number("each part of an identity",
 							    strsep(&rest, ":"), 0, UINT32_MAX);
-	if (rest || count < IDENTITY_FIELDS)
+	if (rest || count < CO_IDENTITY_FIELDS)
 		usage_error("an identity is VENDOR:PRODUCT:REVISION:SERIAL, not '%s'", word);
 	lss.identity.known = ALL_FIELDS;
 }
@@ -216,8 +214,8 @@ static void print_device(unsigned int id, struct json_object *object)
 {
 	if (option(OPT_JSON)) {
 		put_identity(object, &lss.identity);
-		put_number(object, "id", id);
-		emit(object);
+		json_put_number(object, "id", id);
+		json_print_line(object);
 		return;
 	}
 	json_object_put(object);
@@ -246,13 +244,13 @@ static void inquire(const struct command *command, char **words)
 	begin_with_device(words);
 	id = inquire_device();
 	end();
-	print_device(id, new_object());
+	print_device(id, json_new_object());
 }
 
 static void check_id_is_free(unsigned int id)
 {
 	struct kco_info *local = via_neighbour(lss.via, id);
-	struct value value = { .index = OBJ_DEVICE_TYPE };
+	struct value value = { .index = CO_OD_DEVICE_TYPE };
 	struct device device = device_remote(lss.via, id);
 	int err = local ? 0 : device_read(&device, &value);
 	unsigned int state;
@@ -268,7 +266,7 @@ static void check_id_is_free(unsigned int id)
 static void set_id(const struct command *command, char **words)
 {
 	unsigned int id = parse_node_id(words[2], true);
-	struct json_object *object = new_object();
+	struct json_object *object = json_new_object();
 	unsigned int old_id;
 
 	begin_with_device(words);
@@ -279,8 +277,8 @@ static void set_id(const struct command *command, char **words)
 	if (option(OPT_STORE))
 		store_settings("the node-ID is set, but not stored: ");
 	end();
-	put_number(object, "old_id", old_id);
-	put_bool(object, "stored", option(OPT_STORE));
+	json_put_number(object, "old_id", old_id);
+	json_put_bool(object, "stored", option(OPT_STORE));
 	print_device(id, object);
 	if (old_id != CANOPEN_ID_UNCONFIGURED && old_id != id && !option(OPT_JSON))
 		printf("Most devices keep the old one until "
@@ -317,7 +315,7 @@ static void store(const struct command *command, char **words)
 
 static void fastscan(const struct command *command, char **words)
 {
-	struct json_object *array = new_array();
+	struct json_object *array = json_new_array();
 	struct identity found;
 
 	begin(words[0]);
@@ -328,14 +326,14 @@ static void fastscan(const struct command *command, char **words)
 			die("%s does not leave the search; give it a node-ID, then search again",
 			    identity_text(&found));
 		lss.identity = found;
-		put_identity(put(array, NULL, new_object()), &found);
+		put_identity(json_put(array, NULL, json_new_object()), &found);
 		if (!option(OPT_JSON))
 			puts(identity_text(&found));
 		flush_output();
 	}
 	end();
 	if (option(OPT_JSON))
-		emit(json_object_get(array));
+		json_print_line(json_object_get(array));
 	else if (!lss.identity.known)
 		note("found no device without a node-ID");
 	json_object_put(array);

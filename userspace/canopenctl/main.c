@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "command.h"
-#include "emit.h"
+#include "json_output.h"
 
 #define FAMILIES(...) ((const struct command *const[]){ __VA_ARGS__, NULL })
 
@@ -35,7 +35,7 @@ static const struct command *find_verb(const struct command *family, const char 
 	for (const struct command *command = family; command->name; command++) {
 		if (verb && !strcmp(command->verb, verb))
 			return command;
-		verbs = join(verbs, ", ", command->verb);
+		verbs = pool_join(verbs, ", ", command->verb);
 	}
 	note("the word after %s is one of %s; see 'canopenctl %s --help'", family->name, verbs,
 	     family->name);
@@ -50,9 +50,9 @@ static void print_version(void)
 		puts("canopenctl " KCANOPEN_VERSION);
 		return;
 	}
-	object = new_object();
-	put_text(object, "version", KCANOPEN_VERSION);
-	emit(object);
+	object = json_new_object();
+	json_put_text(object, "version", KCANOPEN_VERSION);
+	json_print_line(object);
 }
 
 static void print_help(char **words)
@@ -89,7 +89,7 @@ static void run(char **words)
 
 int main(int argc, char **argv)
 {
-	char **words = keep(args_parse(argc, argv));
+	char **words = pool_add(args_parse(argc, argv));
 
 	if (option(OPT_VERSION))
 		print_version();

@@ -7,7 +7,7 @@
 static void **pool;
 static size_t pool_count;
 
-void *need(void *pointer)
+void *must_alloc(void *pointer)
 {
 	if (!pointer) {
 		fputs("canopenctl: out of memory\n", stderr);
@@ -16,51 +16,51 @@ void *need(void *pointer)
 	return pointer;
 }
 
-void *grow(void *array, size_t count, size_t size)
+void *grow_array(void *array, size_t count, size_t size)
 {
 	/* The room doubles whenever the count reaches a power of two. */
 	if (count & (count - 1))
 		return array;
-	return need(reallocarray(array, count ? 2 * count : 1, size));
+	return must_alloc(reallocarray(array, count ? 2 * count : 1, size));
 }
 
-void *keep(void *pointer)
+void *pool_add(void *pointer)
 {
-	pool = grow(pool, pool_count, sizeof(*pool));
-	pool[pool_count++] = need(pointer);
+	pool = grow_array(pool, pool_count, sizeof(*pool));
+	pool[pool_count++] = must_alloc(pointer);
 	return pointer;
 }
 
-size_t kept(void)
+size_t pool_mark(void)
 {
 	return pool_count;
 }
 
-void release(size_t mark)
+void pool_release(size_t mark)
 {
 	while (pool_count > mark)
 		free(pool[--pool_count]);
 }
 
-char *vtext(const char *format, va_list ap)
+char *pool_vprintf(const char *format, va_list ap)
 {
 	char *result;
 
-	return keep(vasprintf(&result, format, ap) < 0 ? NULL : result);
+	return pool_add(vasprintf(&result, format, ap) < 0 ? NULL : result);
 }
 
-char *text(const char *format, ...)
+char *pool_printf(const char *format, ...)
 {
 	char *result;
 	va_list ap;
 
 	va_start(ap, format);
-	result = vtext(format, ap);
+	result = pool_vprintf(format, ap);
 	va_end(ap);
 	return result;
 }
 
-const char *join(const char *list, const char *separator, const char *item)
+const char *pool_join(const char *list, const char *separator, const char *item)
 {
-	return list ? text("%s%s%s", list, separator, item) : item;
+	return list ? pool_printf("%s%s%s", list, separator, item) : item;
 }

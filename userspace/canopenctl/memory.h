@@ -2,7 +2,7 @@
 /*
  * Memory for a program that runs one command. None of this returns without it.
  *
- * Text, and whatever else goes through keep(), lasts until the next release(),
+ * Text, and whatever else goes through pool_add(), lasts until the next pool_release(),
  * which a loop without a bound calls once a round.
  */
 #ifndef CANOPENCTL_MEMORY_H
@@ -16,18 +16,18 @@
 #define __noreturn	   __attribute__((__noreturn__))
 
 /* Return: @pointer, if it is not NULL. */
-void *need(void *pointer);
+void *must_alloc(void *pointer);
 /* Return: @array, which has @count elements of @size bytes, with room for one more. */
-void *grow(void *array, size_t count, size_t size);
+void *grow_array(void *array, size_t count, size_t size);
 
-void *keep(void *pointer);
-size_t kept(void);
-/* Free what was kept since kept() returned @mark. */
-void release(size_t mark);
+void *pool_add(void *pointer);
+size_t pool_mark(void);
+/* Free what was kept since pool_mark() returned @mark. */
+void pool_release(size_t mark);
 
-char *text(const char *format, ...) __printf(1, 2);
-char *vtext(const char *format, va_list ap) __printf(1, 0);
+char *pool_printf(const char *format, ...) __printf(1, 2);
+char *pool_vprintf(const char *format, va_list ap) __printf(1, 0);
 /* Return: @list, which may be NULL, with @item added. */
-const char *join(const char *list, const char *separator, const char *item);
+const char *pool_join(const char *list, const char *separator, const char *item);
 
 #endif

@@ -42,19 +42,19 @@ static struct device device;
 static uint64_t chosen;
 
 /* The writes of one RPDO, which become one line when the last has come. */
-static struct canopen_event rpdo_writes[PDO_BITS];
+static struct canopen_event rpdo_writes[CO_PDO_BITS];
 static size_t rpdo_write_count;
 
 static void say_word(struct line *line, const char *key, const char *word)
 {
 	line_say(line, "%s", word);
-	put_text(line->object, key, word);
+	json_put_text(line->object, key, word);
 }
 
 static void say_number(struct line *line, const char *label, const char *key, uint32_t number)
 {
 	line_say(line, "%s %u", label, number);
-	put_number(line->object, key, number);
+	json_put_number(line->object, key, number);
 }
 
 static void describe_gap(struct line *line, const struct canopen_event *event)
@@ -65,8 +65,8 @@ static void describe_gap(struct line *line, const struct canopen_event *event)
 static void describe_state(struct line *line, const struct canopen_event *event)
 {
 	line_say(line, "%s, was %s,", state_text(event->code), kco_state_name(event->data[0]));
-	put_text(line->object, "state", kco_state_name(event->code));
-	put_text(line->object, "old_state", kco_state_name(event->data[0]));
+	json_put_text(line->object, "state", kco_state_name(event->code));
+	json_put_text(line->object, "old_state", kco_state_name(event->data[0]));
 	say_number(line, "node-ID", "id", event->node_id);
 }
 
@@ -75,7 +75,7 @@ static void describe_reset(struct line *line, const struct canopen_event *event)
 	const char *scope = event->code == CANOPEN_NMT_RESET_NODE ? "node" : "communication";
 
 	line_say(line, "%s,", scope);
-	put_text(line->object, "scope", scope);
+	json_put_text(line->object, "scope", scope);
 	say_number(line, "node-ID", "id", event->node_id);
 }
 
@@ -97,17 +97,17 @@ static void describe_write(struct line *line, const struct canopen_event *event)
 
 	line_say(line, "by %s: %s = %s%s", source, value_label(&value),
 		 value_text(&value, value_base(&value)),
-		 is_whole ? "" : text("... (%u bytes)", event->size));
+		 is_whole ? "" : pool_printf("... (%u bytes)", event->size));
 	if (!is_whole)
 		value.data = NULL;
-	put_text(line->object, "source", source);
-	put_number(line->object, "size", event->size);
+	json_put_text(line->object, "source", source);
+	json_put_number(line->object, "size", event->size);
 	put_value(line->object, &value);
 }
 
 static void describe_rpdo(struct line *line, const struct canopen_event *event)
 {
-	struct value values[PDO_BITS];
+	struct value values[CO_PDO_BITS];
 	struct pdo pdo;
 
 	for (size_t i = 0; i < rpdo_write_count; i++)
@@ -130,8 +130,8 @@ static void describe_tpdo(struct line *line, const struct canopen_event *event)
 
 static void describe_sync(struct line *line, const struct canopen_event *event)
 {
-	line_say(line, "%s", event->code ? text("counter %u", event->code) : "no counter");
-	put_number_or_null(line->object, "counter", event->code, event->code);
+	line_say(line, "%s", event->code ? pool_printf("counter %u", event->code) : "no counter");
+	json_put_number_or_null(line->object, "counter", event->code, event->code);
 }
 
 static void describe_time(struct line *line, const struct canopen_event *event)
@@ -143,8 +143,8 @@ static void describe_time(struct line *line, const struct canopen_event *event)
 	if (gmtime_r(&seconds, &parts))
 		strftime(moment, sizeof(moment), "%F %T", &parts);
 	line_say(line, "%s.%03u", moment, event->code % 1000);
-	put_number(line->object, "days", event->id);
-	put_number(line->object, "ms", event->code);
+	json_put_number(line->object, "days", event->id);
+	json_put_number(line->object, "ms", event->code);
 }
 
 static void describe_emcy_frame(struct line *line, const struct canopen_event *event)
@@ -153,17 +153,17 @@ static void describe_emcy_frame(struct line *line, const struct canopen_event *e
 
 	line_say(line, "0x%04X %s, register 0x%02X, info %s", event->code, emcy_text(event->code),
 		 event->data[EMCY_REGISTER_AT], info);
-	put_number(line->object, "code", event->code);
-	put_text(line->object, "text", emcy_text(event->code));
-	put_number(line->object, "register", event->data[EMCY_REGISTER_AT]);
-	put_text(line->object, "info", info);
+	json_put_number(line->object, "code", event->code);
+	json_put_text(line->object, "text", emcy_text(event->code));
+	json_put_number(line->object, "register", event->data[EMCY_REGISTER_AT]);
+	json_put_text(line->object, "info", info);
 }
 
 static void describe_error(struct line *line, const struct canopen_event *event)
 {
 	say_word(line, "state", event->flags & CANOPEN_EVENT_CLEARED ? "cleared" : "raised");
 	describe_emcy_frame(line, event);
-	put_number(line->object, "cause", event->id);
+	json_put_number(line->object, "cause", event->id);
 }
 
 static void describe_emcy(struct line *line, const struct canopen_event *event)
@@ -200,13 +200,13 @@ static void describe_lss(struct line *line, const struct canopen_event *event)
 	unsigned int bitrate = kco_lss_bitrate(event->sub);
 
 	line_say(line, "[%s]", data);
-	put_text(line->object, "data", data);
+	json_put_text(line->object, "data", data);
 	say_word(line, "state",
 		 event->code & CANOPEN_STATUS_LSS_CONFIGURING ? "configuration" : "waiting");
 	say_number(line, "with pending node-ID", "pending_id", event->node_id);
 	if (bitrate)
 		line_say(line, "and bit rate %s", bitrate_text(bitrate));
-	put_number_or_null(line->object, "pending_bitrate", bitrate, bitrate);
+	json_put_number_or_null(line->object, "pending_bitrate", bitrate, bitrate);
 }
 
 static void (*const describers[])(struct line *line, const struct canopen_event *event) = {
@@ -231,12 +231,12 @@ static void on_event(struct kco_node *node, const struct canopen_event *event, v
 {
 	bool is_rpdo = event->type == CANOPEN_EVENT_WRITE && event->source == CANOPEN_SOURCE_RPDO;
 	unsigned int type = is_rpdo ? EVENT_RPDO : event->type;
-	size_t mark = kept();
+	size_t mark = pool_mark();
 	struct line line;
 
 	if (!(chosen & KCO_EVENT(type)))
 		return;
-	if (is_rpdo && rpdo_write_count < PDO_BITS)
+	if (is_rpdo && rpdo_write_count < CO_PDO_BITS)
 		rpdo_writes[rpdo_write_count++] = *event;
 	if (is_rpdo && !(event->flags & CANOPEN_EVENT_LAST))
 		return;
@@ -245,7 +245,7 @@ static void on_event(struct kco_node *node, const struct canopen_event *event, v
 	line_end(&line);
 	if (is_rpdo || type == KCO_EVENT_GAP)
 		rpdo_write_count = 0;
-	release(mark);
+	pool_release(mark);
 }
 
 static unsigned int parse_event(const char *word)
@@ -283,7 +283,7 @@ static void monitor(const struct command *command, char **words)
 	say_word(&line, "node", device.name);
 	say_number(&line, "with node-ID", "id", status.node_id);
 	line_say(&line, "is %s", state_text(status.state));
-	put_text(line.object, "state", kco_state_name(status.state));
+	json_put_text(line.object, "state", kco_state_name(status.state));
 	stream_begin(&line);
 	while (stream_wait(kco_node_fd(device.node)))
 		must(kco_node_dispatch(device.node));

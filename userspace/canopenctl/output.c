@@ -22,7 +22,7 @@
 static void vnote(const char *format, va_list ap)
 {
 	fflush(stdout);
-	fprintf(stderr, "canopenctl: %s\n", printable(vtext(format, ap)));
+	fprintf(stderr, "canopenctl: %s\n", printable(pool_vprintf(format, ap)));
 }
 
 void note(const char *format, ...)
@@ -66,13 +66,13 @@ void flush_output(void)
 
 const char *printable(const char *raw)
 {
-	return keep(
+	return pool_add(
 		kco_value_format(CANOPEN_TYPE_VISIBLE_STRING, raw, strlen(raw), KCO_FORMAT_ESCAPE));
 }
 
 const char *hex_bytes(const void *data, size_t size)
 {
-	return keep(kco_value_format(CANOPEN_TYPE_OCTET_STRING, data, size, 0));
+	return pool_add(kco_value_format(CANOPEN_TYPE_OCTET_STRING, data, size, 0));
 }
 
 static const char *paint(const char *colour, const char *string)
@@ -83,7 +83,7 @@ static const char *paint(const char *colour, const char *string)
 	if (!isatty(STDOUT_FILENO) || (refusal && *refusal) || !terminal ||
 	    !strcmp(terminal, "dumb"))
 		return string;
-	return text("%c[%sm%s%c[m", ESCAPE, colour, string, ESCAPE);
+	return pool_printf("%c[%sm%s%c[m", ESCAPE, colour, string, ESCAPE);
 }
 
 const char *bold(const char *string)
@@ -116,7 +116,7 @@ static int cell_width(const char *cell)
 
 void table_add(struct table *table, struct table_row row)
 {
-	table->rows = grow(table->rows, table->count, sizeof(*table->rows));
+	table->rows = grow_array(table->rows, table->count, sizeof(*table->rows));
 	table->rows[table->count++] = row;
 }
 

@@ -7,19 +7,6 @@
 #include "output.h"
 #include "pdo.h"
 
-#define SUB_COB_ID	 1
-#define SUB_TRANSMISSION 2
-#define SUB_INHIBIT	 3
-#define SUB_TIMER	 5
-#define MAPPING_OFFSET	 0x200
-
-#define COB_ID_INVALID	(1U << 31)
-#define COB_ID_EXTENDED (1U << 29)
-#define INHIBIT_UNIT_US 100
-#define PREDEFINED_PDOS 4
-
-#define COUNT_SAM     0xfe
-#define COUNT_DAM     0xff
 #define MPDO_VALUE_AT 4
 
 static void read_mapping(struct device *device, uint16_t index, struct pdo *pdo)
@@ -27,31 +14,31 @@ static void read_mapping(struct device *device, uint16_t index, struct pdo *pdo)
 	uint32_t count, mapped;
 
 	device_number(device, index, 0, &count);
-	if (count == COUNT_SAM || count == COUNT_DAM) {
-		pdo->mode = count == COUNT_SAM ? PDO_SAM : PDO_DAM;
+	if (count == CO_MPDO_SAM || count == CO_MPDO_DAM) {
+		pdo->mode = count == CO_MPDO_SAM ? PDO_SAM : PDO_DAM;
 		count = pdo->mode == PDO_DAM && pdo->transmit;
 	}
-	while (pdo->count < count && pdo->count < PDO_BITS &&
+	while (pdo->count < count && pdo->count < CO_PDO_BITS &&
 	       device_number(device, index, pdo->count + 1, &mapped))
 		pdo->fields[pdo->count++] = (struct pdo_field){ mapped >> 16, mapped >> 8, mapped };
 }
 
 bool pdo_read(struct device *device, bool transmit, unsigned int number, struct pdo *pdo)
 {
-	uint16_t index = (transmit ? OBJ_TPDO : OBJ_RPDO) + number - 1;
+	uint16_t index = (transmit ? CO_OD_TPDO : CO_OD_RPDO) + number - 1;
 	uint32_t cob_id;
 
 	*pdo = (struct pdo){ .transmit = transmit, .number = number };
-	if (!device_number(device, index, SUB_COB_ID, &cob_id))
+	if (!device_number(device, index, CO_PDO_SUB_COB_ID, &cob_id))
 		return false;
-	pdo->valid = !(cob_id & COB_ID_INVALID);
-	pdo->extended = cob_id & COB_ID_EXTENDED;
+	pdo->valid = !(cob_id & CO_COB_INVALID);
+	pdo->extended = cob_id & CO_COB_EXTENDED;
 	pdo->can_id = cob_id & (pdo->extended ? CAN_EFF_MASK : CAN_SFF_MASK);
-	device_number(device, index, SUB_TRANSMISSION, &pdo->transmission);
-	device_number(device, index, SUB_TIMER, &pdo->timer_ms);
-	if (transmit && device_number(device, index, SUB_INHIBIT, &pdo->inhibit_us))
-		pdo->inhibit_us *= INHIBIT_UNIT_US;
-	read_mapping(device, index + MAPPING_OFFSET, pdo);
+	device_number(device, index, CO_PDO_SUB_TYPE, &pdo->transmission);
+	device_number(device, index, CO_PDO_SUB_TIMER, &pdo->timer_ms);
+	if (transmit && device_number(device, index, CO_PDO_SUB_INHIBIT, &pdo->inhibit_us))
+		pdo->inhibit_us *= CO_INHIBIT_UNIT_US;
+	read_mapping(device, index + CO_MAPPING_OFFSET, pdo);
 	return true;
 }
 
@@ -62,38 +49,38 @@ struct pdo *pdo_read_all(struct device *device, size_t *count)
 
 	*count = 0;
 	for (int transmit = 0; transmit <= 1; transmit++) {
-		uint16_t index = transmit ? OBJ_TPDO : OBJ_RPDO;
+		uint16_t index = transmit ? CO_OD_TPDO : CO_OD_RPDO;
 
 		for (unsigned int number = 1; number <= CANOPEN_MAX_PDOS; number++, index++) {
 			struct pdo pdo;
 
-			if (dict && !kco_dict_find(dict, index, SUB_COB_ID))
+			if (dict && !kco_dict_find(dict, index, CO_PDO_SUB_COB_ID))
 				continue;
 			if (pdo_read(device, transmit, number, &pdo)) {
-				pdos = grow(pdos, *count, sizeof(*pdos));
+				pdos = grow_array(pdos, *count, sizeof(*pdos));
 				pdos[(*count)++] = pdo;
-			} else if (!dict && number > PREDEFINED_PDOS) {
+			} else if (!dict && number > CO_PREDEFINED_PDOS) {
 				/* Asking for all 512 would load the bus for seconds. */
 				break;
 			}
 		}
 	}
-	return pdos ? keep(pdos) : NULL;
+	return pdos ? pool_add(pdos) : NULL;
 }
 
 const char *pdo_name(const struct pdo *pdo)
 {
-	return text("%cPDO%u", pdo->transmit ? 'T' : 'R', pdo->number);
+	return pool_printf("%cPDO%u", pdo->transmit ? 'T' : 'R', pdo->number);
 }
 
 const char *pdo_can_id_text(const struct pdo *pdo)
 {
-	return text("0x%0*X", pdo->extended ? 8 : 3, pdo->can_id);
+	return pool_printf("0x%0*X", pdo->extended ? 8 : 3, pdo->can_id);
 }
 
 bool pdo_field_is_dummy(const struct pdo_field *field)
 {
-	return field->index < OBJ_DEVICE_TYPE;
+	return field->index < CO_OD_DEVICE_TYPE;
 }
 
 /* Return: the bytes that @bits of an entry are shown as: its own length, if they fit in that. */
@@ -143,7 +130,8 @@ size_t pdo_decode(struct device *device, const struct pdo *pdo, const uint8_t *d
 		if (!field->bits || pdo_field_is_dummy(field))
 			continue;
 		*value = device_entry(device, field->index, field->sub);
-		value_set_bits(value, (frame >> offset) & (UINT64_MAX >> (PDO_BITS - field->bits)),
+		value_set_bits(value,
+			       (frame >> offset) & (UINT64_MAX >> (CO_PDO_BITS - field->bits)),
 			       field_size(value, field->bits));
 		count++;
 	}

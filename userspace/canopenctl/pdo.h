@@ -6,7 +6,6 @@
 #include "device.h"
 
 #define PDO_BYTES 8
-#define PDO_BITS  64
 
 enum pdo_mode {
 	PDO_PLAIN,
@@ -31,7 +30,7 @@ struct pdo {
 	uint32_t timer_ms;
 	enum pdo_mode mode;
 	unsigned int count;
-	struct pdo_field fields[PDO_BITS];
+	struct pdo_field fields[CO_PDO_BITS];
 };
 
 /* Return: false if the device has no such PDO. @number counts from 1. */
@@ -43,7 +42,7 @@ const char *pdo_name(const struct pdo *pdo);
 const char *pdo_can_id_text(const struct pdo *pdo);
 bool pdo_field_is_dummy(const struct pdo_field *field);
 
-/* Return: how many @values a frame holds, at most PDO_BITS. */
+/* Return: how many @values a frame holds, at most CO_PDO_BITS. */
 size_t pdo_decode(struct device *device, const struct pdo *pdo, const uint8_t *data, size_t size,
 		  struct value *values);
 

@@ -58,7 +58,7 @@ static void probe_all(void)
 			must(kco_node_wait(scan.via, -1));
 			continue;
 		}
-		must_have(kco_sdo_start_read(scan.via, id, OBJ_DEVICE_TYPE, 0, sizeof(uint32_t),
+		must_have(kco_sdo_start_read(scan.via, id, CO_OD_DEVICE_TYPE, 0, sizeof(uint32_t),
 					     id == own_id ? CANOPEN_SDO_LOCAL : 0, on_probe,
 					     &scan.found[id]));
 		scan.running++;
@@ -72,7 +72,7 @@ static void examine(unsigned int id, struct finding *finding)
 	struct device device = device_remote(scan.via, id);
 
 	if (info) {
-		finding->node = text("%s", kco_info_name(info));
+		finding->node = pool_printf("%s", kco_info_name(info));
 		finding->state = kco_info_status(info)->state;
 	}
 	finding->has_state = info || device_has_heartbeat(&device, &finding->state);
@@ -101,8 +101,9 @@ static void print_findings(bool has_unconfigured, const char *via)
 
 		if (!is_there(it))
 			continue;
-		table_row(&table, text("%u", id), it->has_state ? state_text(it->state) : "-",
-			  it->has_type ? text("0x%08X", it->device_type) : "-",
+		table_row(&table, pool_printf("%u", id),
+			  it->has_state ? state_text(it->state) : "-",
+			  it->has_type ? pool_printf("0x%08X", it->device_type) : "-",
 			  identity_field_text(&it->identity, 0),
 			  identity_field_text(&it->identity, 1),
 			  identity_field_text(&it->identity, 2),
@@ -118,8 +119,8 @@ static void print_findings(bool has_unconfigured, const char *via)
 
 static void emit_findings(bool has_unconfigured)
 {
-	struct json_object *result = new_object();
-	struct json_object *devices = put(result, "devices", new_array());
+	struct json_object *result = json_new_object();
+	struct json_object *devices = json_put(result, "devices", json_new_array());
 
 	for (unsigned int id = 1; id <= CANOPEN_MAX_BUS_NODES; id++) {
 		const struct finding *it = &scan.found[id];
@@ -127,16 +128,16 @@ static void emit_findings(bool has_unconfigured)
 
 		if (!is_there(it))
 			continue;
-		object = put(devices, NULL, new_object());
-		put_number(object, "id", id);
-		put_text(object, "state", it->has_state ? kco_state_name(it->state) : NULL);
-		put_text(object, "node", it->node);
-		put_text(object, "name", it->name);
-		put_number_or_null(object, "device_type", it->has_type, it->device_type);
+		object = json_put(devices, NULL, json_new_object());
+		json_put_number(object, "id", id);
+		json_put_text(object, "state", it->has_state ? kco_state_name(it->state) : NULL);
+		json_put_text(object, "node", it->node);
+		json_put_text(object, "name", it->name);
+		json_put_number_or_null(object, "device_type", it->has_type, it->device_type);
 		put_identity(object, &it->identity);
 	}
-	put_bool(result, "unconfigured", has_unconfigured);
-	emit(result);
+	json_put_bool(result, "unconfigured", has_unconfigured);
+	json_print_line(result);
 }
 
 static void run(const struct command *command, char **words)

@@ -81,7 +81,7 @@ static void sdo_write(const struct command *command, char **words)
 
 static void sdo_store(const struct command *command, char **words)
 {
-	const char *signature = command->code == OBJ_STORE ? "save" : "load";
+	const char *signature = command->code == CO_OD_STORE ? "save" : "load";
 	struct value value = { .index = command->code,
 			       .data = signature,
 			       .size = strlen(signature) };
@@ -162,7 +162,7 @@ const struct command sdo_commands[] = {
 		.options = OPTIONS({ OPT_TIMEOUT, "wait for the reply (10000)" }),
 		.examples = "sdo save can0 9",
 		.run = sdo_store,
-		.code = OBJ_STORE,
+		.code = CO_OD_STORE,
 	},
 	{
 		.name = "sdo",
@@ -175,7 +175,7 @@ const struct command sdo_commands[] = {
 		.options = OPTIONS({ OPT_TIMEOUT, "wait for the reply (10000)" }),
 		.examples = "sdo restore can0 9",
 		.run = sdo_store,
-		.code = OBJ_RESTORE,
+		.code = CO_OD_RESTORE,
 	},
 	{},
 };

@@ -61,7 +61,8 @@ struct kco_config *settings_from_options(void)
 
 const char *bitrate_text(unsigned int bitrate)
 {
-	return bitrate % 1000000 ? text("%uk", bitrate / 1000) : text("%uM", bitrate / 1000000);
+	return bitrate % 1000000 ? pool_printf("%uk", bitrate / 1000) :
+				   pool_printf("%uM", bitrate / 1000000);
 }
 
 static unsigned int allowed_bitrate(const struct kco_config *config, unsigned int index)
@@ -82,14 +83,16 @@ void settings_add_rows(struct table *table, const struct kco_config *config)
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(option_names); i++)
 		if (kco_config_options(config) & 1U << i)
-			options = join(options, ",", option_names[i]);
+			options = pool_join(options, ",", option_names[i]);
 	for (unsigned int i = BITRATE_INDICES; i--;)
 		if (allowed_bitrate(config, i))
-			bitrates = join(bitrates, ",", bitrate_text(allowed_bitrate(config, i)));
+			bitrates = pool_join(bitrates, ",",
+					     bitrate_text(allowed_bitrate(config, i)));
 	table_row(table, "options", options ?: "none");
 	table_row(table, "bitrates", bitrates ?: "none");
-	table_row(table, "sdo-timeout", text("%u ms", kco_config_sdo_timeout(config)));
-	table_row(table, "request-timeout", text("%u ms", kco_config_request_timeout(config)));
+	table_row(table, "sdo-timeout", pool_printf("%u ms", kco_config_sdo_timeout(config)));
+	table_row(table, "request-timeout",
+		  pool_printf("%u ms", kco_config_request_timeout(config)));
 	table_row(table, "owner-loss", reaction_text(config));
 	table_row(table, "owner-loss-emcy",
 		  hex_bytes(kco_config_owner_loss_emcy(config), EMCY_SIZE));
@@ -97,20 +100,20 @@ void settings_add_rows(struct table *table, const struct kco_config *config)
 
 void put_settings(struct json_object *object, const struct kco_config *config)
 {
-	struct json_object *options = put(object, "options", new_array());
-	struct json_object *bitrates = put(object, "bitrates", new_array());
+	struct json_object *options = json_put(object, "options", json_new_array());
+	struct json_object *bitrates = json_put(object, "bitrates", json_new_array());
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(option_names); i++)
 		if (kco_config_options(config) & 1U << i)
-			put_text(options, NULL, option_names[i]);
+			json_put_text(options, NULL, option_names[i]);
 	for (unsigned int i = BITRATE_INDICES; i--;)
 		if (allowed_bitrate(config, i))
-			put_number(bitrates, NULL, allowed_bitrate(config, i));
-	put_number(object, "sdo_timeout_ms", kco_config_sdo_timeout(config));
-	put_number(object, "request_timeout_ms", kco_config_request_timeout(config));
-	put_text(object, "owner_loss", reaction_text(config));
-	put_text(object, "owner_loss_emcy",
-		 hex_bytes(kco_config_owner_loss_emcy(config), EMCY_SIZE));
+			json_put_number(bitrates, NULL, allowed_bitrate(config, i));
+	json_put_number(object, "sdo_timeout_ms", kco_config_sdo_timeout(config));
+	json_put_number(object, "request_timeout_ms", kco_config_request_timeout(config));
+	json_put_text(object, "owner_loss", reaction_text(config));
+	json_put_text(object, "owner_loss_emcy",
+		      hex_bytes(kco_config_owner_loss_emcy(config), EMCY_SIZE));
 }
 
 const char *owner_text(uint32_t flags)

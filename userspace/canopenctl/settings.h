@@ -5,7 +5,7 @@
 
 #include <kcanopen.h>
 
-#include "emit.h"
+#include "json_output.h"
 #include "output.h"
 
 struct kco_config *settings_from_options(void);

@@ -16,22 +16,22 @@
 
 static const char *id_text(unsigned int id)
 {
-	return id == CANOPEN_ID_UNCONFIGURED ? "none" : text("%u", id);
+	return id == CANOPEN_ID_UNCONFIGURED ? "none" : pool_printf("%u", id);
 }
 
 static struct json_object *put_summary(struct json_object *object, const struct kco_info *info)
 {
 	const struct canopen_status *status = kco_info_status(info);
 
-	put_text(object, "node", kco_info_name(info));
-	put_text(object, "interface", kco_info_interface(info));
-	put_number(object, "id", status->node_id);
-	put_number(object, "pending_id", status->pending_id);
-	put_text(object, "state", kco_state_name(status->state));
-	put_text(object, "bus", bus_text(status->flags));
-	put_text(object, "owner", owner_text(status->flags));
-	put_number(object, "error_register", status->error_register);
-	put_number(object, "entries", kco_info_entries(info));
+	json_put_text(object, "node", kco_info_name(info));
+	json_put_text(object, "interface", kco_info_interface(info));
+	json_put_number(object, "id", status->node_id);
+	json_put_number(object, "pending_id", status->pending_id);
+	json_put_text(object, "state", kco_state_name(status->state));
+	json_put_text(object, "bus", bus_text(status->flags));
+	json_put_text(object, "owner", owner_text(status->flags));
+	json_put_number(object, "error_register", status->error_register);
+	json_put_number(object, "entries", kco_info_entries(info));
 	return object;
 }
 
@@ -46,8 +46,9 @@ static void print_list(struct kco_info **nodes)
 		table_row(&table, kco_info_name(*nodes), printable(kco_info_interface(*nodes)),
 			  id_text(status->node_id), state_text(status->state),
 			  bus_text(status->flags), owner_text(status->flags),
-			  status->error_register ? text("0x%02X", status->error_register) : "none",
-			  text("%u", kco_info_entries(*nodes)));
+			  status->error_register ? pool_printf("0x%02X", status->error_register) :
+						   "none",
+			  pool_printf("%u", kco_info_entries(*nodes)));
 	}
 	table_print(&table);
 }
@@ -57,11 +58,11 @@ static void list(const struct command *command, char **words)
 	struct kco_info **nodes = must_have(kco_list());
 
 	if (option(OPT_JSON)) {
-		struct json_object *array = new_array();
+		struct json_object *array = json_new_array();
 
 		for (struct kco_info **info = nodes; *info; info++)
-			put(array, NULL, put_summary(new_object(), *info));
-		emit(array);
+			json_put(array, NULL, put_summary(json_new_object(), *info));
+		json_print_line(array);
 	} else if (*nodes) {
 		print_list(nodes);
 	}
@@ -104,18 +105,18 @@ static void print_state(const struct report *report)
 	struct table table = { .indent = INDENT };
 
 	if (status->pending_id != status->node_id)
-		id = text("%s (%s after a reset)", id, id_text(status->pending_id));
-	puts(bold(text("%s:", kco_info_name(report->info))));
+		id = pool_printf("%s (%s after a reset)", id, id_text(status->pending_id));
+	puts(bold(pool_printf("%s:", kco_info_name(report->info))));
 	table_row(&table, "interface",
-		  text("%s (%s)", printable(kco_info_interface(report->info)),
-		       bus_text(status->flags)));
+		  pool_printf("%s (%s)", printable(kco_info_interface(report->info)),
+			      bus_text(status->flags)));
 	table_row(&table, "node-ID", id);
 	table_row(&table, "state", state_text(status->state));
 	if (status->flags & CANOPEN_STATUS_LSS_CONFIGURING)
 		table_row(&table, "LSS", "in configuration");
 	table_row(&table, "owner", owner_text(status->flags));
-	table_row(&table, "error register", text("0x%02X", status->error_register));
-	table_row(&table, "entries", text("%u", kco_info_entries(report->info)));
+	table_row(&table, "error register", pool_printf("0x%02X", status->error_register));
+	table_row(&table, "entries", pool_printf("%u", kco_info_entries(report->info)));
 	table_print(&table);
 }
 
@@ -126,8 +127,8 @@ static void print_identity(const struct report *report)
 
 	if (report->product_name)
 		table_row(&table, "name", printable(report->product_name));
-	table_row(&table, "device type", text("0x%08X", report->device_type));
-	for (unsigned int i = 0; i < IDENTITY_FIELDS; i++)
+	table_row(&table, "device type", pool_printf("0x%08X", report->device_type));
+	for (unsigned int i = 0; i < CO_IDENTITY_FIELDS; i++)
 		table_row(&table, labels[i], identity_field_text(&report->identity, i));
 	print_section("Identity:", &table);
 }
@@ -144,7 +145,7 @@ static const char *transmission_text(const struct pdo *pdo)
 		return "reserved";
 	if (!pdo->transmit || pdo->transmission == 1)
 		return "at SYNC";
-	return pdo->transmission ? text("at every %u SYNCs", pdo->transmission) :
+	return pdo->transmission ? pool_printf("at every %u SYNCs", pdo->transmission) :
 				   "at SYNC after an event";
 }
 
@@ -174,8 +175,9 @@ static void print_pdo(struct device *device, const struct pdo *pdo)
 		struct value value = device_entry(device, field->index, field->sub);
 
 		table_row(&table,
-			  field->bits > 1 ? text("bits %u-%u", offset, offset + field->bits - 1) :
-					    text("bit %u", offset),
+			  field->bits > 1 ?
+				  pool_printf("bits %u-%u", offset, offset + field->bits - 1) :
+				  pool_printf("bit %u", offset),
 			  pdo_field_is_dummy(field) ? "unused" : value_label(&value),
 			  value.type ? kco_type_name(value.type) : "");
 	}
@@ -187,22 +189,22 @@ static void put_pdo(struct json_object *object, struct device *device, const str
 	unsigned int offset = 0;
 	struct json_object *mapping;
 
-	put_number(object, "number", pdo->number);
-	put_bool(object, "valid", pdo->valid);
-	put_number(object, "can_id", pdo->can_id);
-	put_bool(object, "extended", pdo->extended);
-	put_number(object, "transmission_type", pdo->transmission);
-	put_number(object, "inhibit_us", pdo->inhibit_us);
-	put_number(object, "timer_ms", pdo->timer_ms);
-	put_text(object, "mpdo", mode_text(pdo));
-	mapping = put(object, "mapping", new_array());
+	json_put_number(object, "number", pdo->number);
+	json_put_bool(object, "valid", pdo->valid);
+	json_put_number(object, "can_id", pdo->can_id);
+	json_put_bool(object, "extended", pdo->extended);
+	json_put_number(object, "transmission_type", pdo->transmission);
+	json_put_number(object, "inhibit_us", pdo->inhibit_us);
+	json_put_number(object, "timer_ms", pdo->timer_ms);
+	json_put_text(object, "mpdo", mode_text(pdo));
+	mapping = json_put(object, "mapping", json_new_array());
 	for (unsigned int i = 0; i < pdo->count; offset += pdo->fields[i++].bits) {
 		struct value value = device_entry(device, pdo->fields[i].index, pdo->fields[i].sub);
-		struct json_object *field = put(mapping, NULL, new_object());
+		struct json_object *field = json_put(mapping, NULL, json_new_object());
 
 		put_address(field, &value);
-		put_number(field, "offset", offset);
-		put_number(field, "bits", pdo->fields[i].bits);
+		json_put_number(field, "offset", offset);
+		json_put_number(field, "bits", pdo->fields[i].bits);
 	}
 }
 
@@ -212,11 +214,12 @@ static void print_errors(const struct kco_info *info)
 	struct table table = {};
 
 	for (unsigned int i = 0; (error = kco_info_error(info, i)); i++)
-		table_row(&table, text("0x%04X", error->code), emcy_text(error->code),
-			  error->cause >= CANOPEN_CAUSE_KERNEL ? "from the kernel" :
-								 text("cause %u", error->cause),
-			  text("register 0x%02X", error->error_register),
-			  text("info %s", hex_bytes(error->info, sizeof(error->info))));
+		table_row(&table, pool_printf("0x%04X", error->code), emcy_text(error->code),
+			  error->cause >= CANOPEN_CAUSE_KERNEL ?
+				  "from the kernel" :
+				  pool_printf("cause %u", error->cause),
+			  pool_printf("register 0x%02X", error->error_register),
+			  pool_printf("info %s", hex_bytes(error->info, sizeof(error->info))));
 	print_section("Active errors:", &table);
 }
 
@@ -225,13 +228,13 @@ static void put_errors(struct json_object *array, const struct kco_info *info)
 	const struct kco_active_error *error;
 
 	for (unsigned int i = 0; (error = kco_info_error(info, i)); i++) {
-		struct json_object *object = put(array, NULL, new_object());
+		struct json_object *object = json_put(array, NULL, json_new_object());
 
-		put_number(object, "code", error->code);
-		put_text(object, "text", emcy_text(error->code));
-		put_number(object, "cause", error->cause);
-		put_number(object, "register", error->error_register);
-		put_text(object, "info", hex_bytes(error->info, sizeof(error->info)));
+		json_put_number(object, "code", error->code);
+		json_put_text(object, "text", emcy_text(error->code));
+		json_put_number(object, "cause", error->cause);
+		json_put_number(object, "register", error->error_register);
+		json_put_text(object, "info", hex_bytes(error->info, sizeof(error->info)));
 	}
 }
 
@@ -248,9 +251,9 @@ static void print_consumers(const struct kco_info *info)
 	struct table table = {};
 
 	for (unsigned int i = 0; (consumer = kco_info_consumer(info, i)); i++)
-		table_row(&table, text("1016:%X", consumer->sub),
-			  text("node %u", consumer->node_id),
-			  text("within %u ms", consumer->timeout_ms),
+		table_row(&table, pool_printf("1016:%X", consumer->sub),
+			  pool_printf("node %u", consumer->node_id),
+			  pool_printf("within %u ms", consumer->timeout_ms),
 			  consumer_state(consumer) ?: "not heard yet");
 	print_section("Heartbeat consumers:", &table);
 }
@@ -260,23 +263,23 @@ static void put_consumers(struct json_object *array, const struct kco_info *info
 	const struct kco_consumer *consumer;
 
 	for (unsigned int i = 0; (consumer = kco_info_consumer(info, i)); i++) {
-		struct json_object *object = put(array, NULL, new_object());
+		struct json_object *object = json_put(array, NULL, json_new_object());
 
-		put_number(object, "sub", consumer->sub);
-		put_number(object, "id", consumer->node_id);
-		put_number(object, "timeout_ms", consumer->timeout_ms);
-		put_text(object, "state", consumer_state(consumer));
+		json_put_number(object, "sub", consumer->sub);
+		json_put_number(object, "id", consumer->node_id);
+		json_put_number(object, "timeout_ms", consumer->timeout_ms);
+		json_put_text(object, "state", consumer_state(consumer));
 	}
 }
 
 static void put_counters(struct json_object *object, const struct kco_info *info)
 {
 	for (unsigned int i = 0; kco_counter_name(i); i++) {
-		char *key = text("%s", kco_counter_name(i));
+		char *key = pool_printf("%s", kco_counter_name(i));
 
 		for (char *dash = strchr(key, '-'); dash; dash = strchr(dash, '-'))
 			*dash = '_';
-		put_number(object, key, kco_info_counter(info, i));
+		json_put_number(object, key, kco_info_counter(info, i));
 	}
 }
 
@@ -295,28 +298,29 @@ static void print_report(struct report *report)
 	print_section("Settings:", &table);
 	for (unsigned int i = 0; kco_counter_name(i); i++)
 		table_row(&table, kco_counter_name(i),
-			  text("%" PRIu64, kco_info_counter(report->info, i)));
+			  pool_printf("%" PRIu64, kco_info_counter(report->info, i)));
 	print_section("Counters:", &table);
 }
 
 static void emit_report(struct report *report)
 {
-	struct json_object *object = put_summary(new_object(), report->info);
+	struct json_object *object = put_summary(json_new_object(), report->info);
 	struct json_object *rpdos, *tpdos;
 
-	put_text(object, "name", report->product_name);
-	put_number(object, "device_type", report->device_type);
+	json_put_text(object, "name", report->product_name);
+	json_put_number(object, "device_type", report->device_type);
 	put_identity(object, &report->identity);
-	rpdos = put(object, "rpdos", new_array());
-	tpdos = put(object, "tpdos", new_array());
+	rpdos = json_put(object, "rpdos", json_new_array());
+	tpdos = json_put(object, "tpdos", json_new_array());
 	for (size_t i = 0; i < report->pdo_count; i++)
-		put_pdo(put(report->pdos[i].transmit ? tpdos : rpdos, NULL, new_object()),
+		put_pdo(json_put(report->pdos[i].transmit ? tpdos : rpdos, NULL, json_new_object()),
 			&report->device, &report->pdos[i]);
-	put_errors(put(object, "errors", new_array()), report->info);
-	put_consumers(put(object, "consumers", new_array()), report->info);
-	put_settings(put(object, "settings", new_object()), kco_info_config(report->info));
-	put_counters(put(object, "counters", new_object()), report->info);
-	emit(object);
+	put_errors(json_put(object, "errors", json_new_array()), report->info);
+	put_consumers(json_put(object, "consumers", json_new_array()), report->info);
+	put_settings(json_put(object, "settings", json_new_object()),
+		     kco_info_config(report->info));
+	put_counters(json_put(object, "counters", json_new_object()), report->info);
+	json_print_line(object);
 }
 
 static void show(const struct command *command, char **words)
@@ -330,7 +334,7 @@ static void show(const struct command *command, char **words)
 	if (!report.product_name)
 		report.product_name = kco_dict_info(device_dict(device), "DeviceInfo",
 						    "ProductName");
-	device_number(device, OBJ_DEVICE_TYPE, 0, &report.device_type);
+	device_number(device, CO_OD_DEVICE_TYPE, 0, &report.device_type);
 	report.pdos = pdo_read_all(device, &report.pdo_count);
 	if (option(OPT_JSON))
 		emit_report(&report);

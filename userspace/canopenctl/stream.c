@@ -32,18 +32,18 @@ static const char *time_text(uint64_t time_ns, bool with_date)
 	localtime_r(&wall.tv_sec, &parts);
 	strftime(moment, sizeof(moment), with_date ? "%FT%T" : "%T", &parts);
 	strftime(zone, sizeof(zone), "%z", &parts);
-	return text("%s.%06u%s", moment, (unsigned int)(time_ns % NS_PER_S / NS_PER_US),
-		    with_date ? text("%.3s:%s", zone, zone + 3) : "");
+	return pool_printf("%s.%06u%s", moment, (unsigned int)(time_ns % NS_PER_S / NS_PER_US),
+			   with_date ? pool_printf("%.3s:%s", zone, zone + 3) : "");
 }
 
 struct line line_begin(const char *event, uint64_t time_ns)
 {
 	const char *moment = time_text(time_ns, option(OPT_JSON));
-	struct line line = { text("%s %-9s", moment, event), new_object() };
+	struct line line = { pool_printf("%s %-9s", moment, event), json_new_object() };
 
-	put_text(line.object, "time", moment);
-	put_number(line.object, "monotonic_ns", time_ns);
-	put_text(line.object, "event", event);
+	json_put_text(line.object, "time", moment);
+	json_put_number(line.object, "monotonic_ns", time_ns);
+	json_put_text(line.object, "event", event);
 	return line;
 }
 
@@ -52,49 +52,49 @@ void line_say(struct line *line, const char *format, ...)
 	va_list ap;
 
 	va_start(ap, format);
-	line->words = join(line->words, " ", vtext(format, ap));
+	line->words = pool_join(line->words, " ", pool_vprintf(format, ap));
 	va_end(ap);
 }
 
 void line_add_pdo(struct line *line, const struct pdo *pdo)
 {
 	line_say(line, "%u %s", pdo->number, pdo_can_id_text(pdo));
-	put_number(line->object, "pdo", pdo->number);
-	put_number(line->object, "can_id", pdo->can_id);
+	json_put_number(line->object, "pdo", pdo->number);
+	json_put_number(line->object, "can_id", pdo->can_id);
 }
 
 void line_add_values(struct line *line, const struct value *values, size_t count)
 {
-	struct json_object *array = put(line->object, "values", new_array());
+	struct json_object *array = json_put(line->object, "values", json_new_array());
 
 	for (size_t i = 0; i < count; i++) {
 		line_say(line, "%s = %s%s", value_label(&values[i]),
 			 value_text(&values[i], value_base(&values[i])), i + 1 < count ? "," : "");
-		put_value(put(array, NULL, new_object()), &values[i]);
+		put_value(json_put(array, NULL, json_new_object()), &values[i]);
 	}
 }
 
 void line_add_frame(struct line *line, struct device *device, const struct pdo *pdo,
 		    const uint8_t *data, size_t size)
 {
-	struct value values[PDO_BITS];
+	struct value values[CO_PDO_BITS];
 
 	line_add_pdo(line, pdo);
 	line_say(line, "[%s]", hex_bytes(data, size));
-	put_text(line->object, "data", hex_bytes(data, size));
+	json_put_text(line->object, "data", hex_bytes(data, size));
 	line_add_values(line, values, pdo_decode(device, pdo, data, size, values));
 }
 
 void line_gap(struct line *line, uint32_t lost)
 {
 	line_say(line, "%u lost, because they came faster than they were printed", lost);
-	put_number(line->object, "lost", lost);
+	json_put_number(line->object, "lost", lost);
 }
 
 static void line_print(struct line *line)
 {
 	if (option(OPT_JSON))
-		emit(json_object_get(line->object));
+		json_print_line(json_object_get(line->object));
 	else
 		puts(line->words);
 }

@@ -64,7 +64,7 @@ static int read_up_to(const struct device *device, unsigned int flags, struct va
 		return -errno;
 	size = finish(device->node, transfer);
 	if (size >= 0) {
-		value->data = memcpy(keep(malloc(size + 1)), kco_transfer_data(transfer), size);
+		value->data = memcpy(pool_add(malloc(size + 1)), kco_transfer_data(transfer), size);
 		value->size = size;
 	}
 	kco_transfer_free(transfer);

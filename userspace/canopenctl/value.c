@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "command.h"
+#include "dict/bits.h"
 #include "file.h"
 #include "objects.h"
 #include "value.h"
@@ -20,32 +21,26 @@ struct value value_of_entry(const struct kco_entry *entry)
 
 const char *value_address(const struct value *value)
 {
-	return text("%04X:%X", value->index, value->sub);
+	return pool_printf("%04X:%X", value->index, value->sub);
 }
 
 const char *value_label(const struct value *value)
 {
 	if (!value->name || !*value->name)
 		return value_address(value);
-	return text("%s %s", value_address(value), printable(value->name));
+	return pool_printf("%s %s", value_address(value), printable(value->name));
 }
 
 uint64_t value_bits(const struct value *value)
 {
-	const uint8_t *bytes = value->data;
-	uint64_t bits = 0;
-
-	for (size_t i = value->size; i--;)
-		bits = bits << 8 | bytes[i];
-	return bits;
+	return kci_get_le(value->data, value->size);
 }
 
 void value_set_bits(struct value *value, uint64_t bits, size_t size)
 {
-	uint8_t *bytes = keep(malloc(sizeof(bits)));
+	uint8_t *bytes = pool_add(malloc(sizeof(bits)));
 
-	for (size_t i = 0; i < sizeof(bits); i++)
-		bytes[i] = bits >> 8 * i;
+	kci_put_le(bytes, sizeof(bits), bits);
 	value->data = bytes;
 	value->size = size;
 }
@@ -81,7 +76,7 @@ static const char *format(const struct value *value, unsigned int flags)
 {
 	char *result = kco_value_format(shown_type(value), value->data, value->size, flags);
 
-	return result ? keep(result) : hex_bytes(value->data, value->size);
+	return result ? pool_add(result) : hex_bytes(value->data, value->size);
 }
 
 const char *value_text(const struct value *value, unsigned int flags)
@@ -94,19 +89,19 @@ const char *value_text(const struct value *value, unsigned int flags)
 
 unsigned int value_base(const struct value *value)
 {
-	bool is_bit_field = value->type == CANOPEN_TYPE_U32 && value->index < OBJ_MANUFACTURER &&
-			    value->index != OBJ_SYNC_PERIOD && value->index != OBJ_SYNC_WINDOW;
+	bool is_bit_field = value->type == CANOPEN_TYPE_U32 && value->index < CO_OD_MANUFACTURER &&
+			    value->index != CO_OD_SYNC_PERIOD && value->index != CO_OD_SYNC_WINDOW;
 
 	return is_bit_field || option(OPT_HEX) ? KCO_FORMAT_HEX : 0;
 }
 
 void put_address(struct json_object *object, const struct value *value)
 {
-	put_text(object, "entry", value_address(value));
-	put_number(object, "index", value->index);
-	put_number(object, "sub", value->sub);
-	put_text(object, "name", value->name);
-	put_text(object, "type", value->type ? kco_type_name(value->type) : NULL);
+	json_put_text(object, "entry", value_address(value));
+	json_put_number(object, "index", value->index);
+	json_put_number(object, "sub", value->sub);
+	json_put_text(object, "name", value->name);
+	json_put_text(object, "type", value->type ? kco_type_name(value->type) : NULL);
 }
 
 void put_typed(struct json_object *object, const char *key, const struct value *value)
@@ -115,23 +110,24 @@ void put_typed(struct json_object *object, const char *key, const struct value *
 	enum kco_kind kind = string ? kco_type_kind(shown_type(value)) : KCO_KIND_NONE;
 
 	if (kind == KCO_KIND_BOOLEAN)
-		put_bool(object, key, value_bits(value));
+		json_put_bool(object, key, value_bits(value));
 	else if (kind == KCO_KIND_UNSIGNED)
-		put_number(object, key, value_bits(value));
+		json_put_number(object, key, value_bits(value));
 	else if (kind == KCO_KIND_SIGNED)
-		put(object, key, need(json_object_new_int64(strtoll(string, NULL, 10))));
+		json_put(object, key, must_alloc(json_object_new_int64(strtoll(string, NULL, 10))));
 	/* JSON has no numbers for infinities and NaNs. */
 	else if (kind == KCO_KIND_REAL && !string[strspn(string, "0123456789+-.e")])
-		put(object, key, need(json_object_new_double_s(strtod(string, NULL), string)));
+		json_put(object, key,
+			 must_alloc(json_object_new_double_s(strtod(string, NULL), string)));
 	else
-		put_text(object, key, string);
+		json_put_text(object, key, string);
 }
 
 struct json_object *put_value(struct json_object *object, const struct value *value)
 {
 	put_address(object, value);
 	put_typed(object, "value", value);
-	put_text(object, "data", value->data ? hex_bytes(value->data, value->size) : NULL);
+	json_put_text(object, "data", value->data ? hex_bytes(value->data, value->size) : NULL);
 	return object;
 }
 
@@ -150,7 +146,7 @@ void value_input(struct value *value, const char *word)
 	size = kco_value_parse(value->type, word, NULL, 0);
 	if (size < 0)
 		die("%s: %s", value_label(value), kco_error());
-	data = keep(malloc(size + 1));
+	data = pool_add(malloc(size + 1));
 	value->size = must(kco_value_parse(value->type, word, data, size));
 	value->data = data;
 }
@@ -160,7 +156,7 @@ void value_output(const struct value *value)
 	if (option(OPT_FILE))
 		file_write(option(OPT_FILE), value->data, value->size);
 	else if (option(OPT_JSON))
-		emit(put_value(new_object(), value));
+		json_print_line(put_value(json_new_object(), value));
 	else
 		puts(value_text(value, option(OPT_HEX) ? KCO_FORMAT_HEX : 0));
 }

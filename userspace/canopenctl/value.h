@@ -5,7 +5,7 @@
 
 #include <kcanopen.h>
 
-#include "emit.h"
+#include "json_output.h"
 
 /**
  * struct value - an entry and its value

@@ -43,7 +43,7 @@ static void keep_valid_pdos(struct watch *watch)
 
 static void open_socket(struct watch *watch)
 {
-	struct can_filter *filters = keep(calloc(watch->count, sizeof(*filters)));
+	struct can_filter *filters = pool_add(calloc(watch->count, sizeof(*filters)));
 	struct sockaddr_can address = { .can_family = AF_CAN };
 	int fd = socket(PF_CAN, SOCK_RAW | SOCK_CLOEXEC, CAN_RAW);
 	int on = 1;
@@ -116,9 +116,9 @@ static void announce(const struct watch *watch)
 	const char *names = NULL;
 
 	for (size_t i = 0; i < watch->count; i++)
-		names = join(names, ", ", pdo_name(&watch->pdos[i]));
+		names = pool_join(names, ", ", pdo_name(&watch->pdos[i]));
 	line_say(&line, "%s has %s, which flow while it is operational", watch->device.name, names);
-	put_number(line.object, "id", watch->device.server);
+	json_put_number(line.object, "id", watch->device.server);
 	stream_begin(&line);
 }
 
@@ -134,10 +134,10 @@ static void run(const struct command *command, char **words)
 	open_socket(&watch);
 	announce(&watch);
 	while (stream_wait(watch.socket)) {
-		size_t mark = kept();
+		size_t mark = pool_mark();
 
 		receive(&watch);
-		release(mark);
+		pool_release(mark);
 	}
 	close(watch.socket);
 }

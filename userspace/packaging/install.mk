@@ -32,7 +32,7 @@ MANIFEST = $(call into,$(BINDIR),$(TOOLS),755) \
 	$(call into,$(INCLUDEDIR)/kcanopen,$(wildcard lib/include/kcanopen/*.h)) \
 	$(call into,$(INCLUDEDIR)/linux,$(wildcard uapi/linux/*.h)) \
 	$(call into,$(DATADIR)/kcanopen,Documentation/netlink/specs/canopen.yaml) \
-	$(call into,$(DATADIR)/kcanopen/profiles,$(call find,lib/profiles,*.eds)) \
+	$(call into,$(DATADIR)/kcanopen/profiles,$(call find,$(LIB_FOLDERS),*.eds)) \
 	$(call into,$(DATADIR)/kcanopen/examples,$(wildcard userspace/examples/*) \
 		$(PACKAGING)/kcanopend.conf) \
 	$(call into,$(DATADIR)/doc/kcanopen,README.md $(wildcard Documentation/*.*)) \

@@ -20,6 +20,13 @@ extern "C" {
 #endif
 
 /**
+ * kco_version() - the version of the library that is running
+ *
+ * Return: a static string such as "0.2.0": major, minor and patch number.
+ */
+KCO_API const char *kco_version(void);
+
+/**
  * kco_error() - why this thread's last failed call failed
  *
  * Return: one line without control characters, valid until the next failure.

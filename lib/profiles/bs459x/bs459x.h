@@ -5,7 +5,8 @@
 
 #include <kcanopen/bs459x.h>
 
-#include "profiles/core.h"
+#include "device/device.h"
+#include "profiles/profiles.h"
 
 /* Objects of CiA 401; each has the one sub-index. */
 #define BS_INPUT       0x6000

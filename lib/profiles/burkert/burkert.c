@@ -43,7 +43,7 @@ static int burkert_init(struct kco_device *dev)
 /* The description repeats part of the identity, so a number given for one serves both. */
 static int mirror(struct kco_dict *dict, uint8_t identity_sub, uint8_t description_sub)
 {
-	struct kco_entry *identity = kco_dict_find(dict, KCI_OD_IDENTITY, identity_sub);
+	struct kco_entry *identity = kco_dict_find(dict, CO_OD_IDENTITY, identity_sub);
 	struct kco_entry *description = kco_dict_find(dict, BURKERT_DESCRIPTION, description_sub);
 	uint64_t ours, theirs;
 
@@ -58,9 +58,9 @@ static int mirror(struct kco_dict *dict, uint8_t identity_sub, uint8_t descripti
 
 static int burkert_check(struct kco_device *dev)
 {
-	int err = mirror(dev->dict, KCI_IDENTITY_SERIAL, DESCRIPTION_SERIAL);
+	int err = mirror(dev->dict, CO_IDENTITY_SERIAL, DESCRIPTION_SERIAL);
 
-	return err ?: mirror(dev->dict, KCI_IDENTITY_PRODUCT, DESCRIPTION_PRODUCT);
+	return err ?: mirror(dev->dict, CO_IDENTITY_PRODUCT, DESCRIPTION_PRODUCT);
 }
 
 static void on_reset(struct kco_node *node, const struct canopen_event *event, void *data)

@@ -6,7 +6,8 @@
 #include <kcanopen/burkert.h>
 
 #include "logbook.h"
-#include "profiles/core.h"
+#include "device/device.h"
+#include "profiles/profiles.h"
 
 #define BURKERT_DESCRIPTION   0x2000
 #define BURKERT_COMMUNICATION 0x2001

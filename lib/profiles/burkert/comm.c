@@ -7,7 +7,7 @@
 #include <kcanopen/service.h>
 
 #include "burkert.h"
-#include "profiles/link.h"
+#include "device/link.h"
 
 #define BUS_MODE_CANOPEN 0
 
@@ -152,7 +152,7 @@ static void write_id(struct kco_node *node, struct kco_request *request, void *d
 	unsigned int id = written(request);
 	uint32_t abort = 0;
 
-	if (id > KCI_MAX_NODE_ID || (!id && !is_static))
+	if (id > CO_MAX_ID || (!id && !is_static))
 		abort = CANOPEN_ABORT_VALUE;
 	else if (id || kci_state_find(&dev->store.state, KCI_KEY_STATIC_ID))
 		abort = kci_address_change(dev, is_static ? KCI_KEY_STATIC_ID : KCI_KEY_NODE_ID,
@@ -174,7 +174,7 @@ static void on_lss(struct kco_node *node, const struct canopen_event *event, voi
 {
 	struct burkert *bk = data;
 
-	if (event->data[0] == KCI_LSS_SET_BITRATE && event->data[2] == event->sub)
+	if (event->data[0] == CO_LSS_SET_BITRATE && event->data[2] == event->sub)
 		bk->comm.bitrate_due = false;
 }
 

@@ -32,9 +32,9 @@ static const struct kind {
 	unsigned int access;
 	unsigned int flags;
 } kinds[BURKERT_KINDS] = {
-	{ "sensor", KCO_BURKERT_SENSORS, KCI_OD_TPDO_MAPPING, CANOPEN_ACCESS_RWR,
+	{ "sensor", KCO_BURKERT_SENSORS, CO_OD_TPDO_MAPPING, CANOPEN_ACCESS_RWR,
 	  CANOPEN_ENTRY_MAPPABLE | CANOPEN_ENTRY_NO_DATA | CANOPEN_ENTRY_KEEP },
-	{ "control", KCO_BURKERT_CONTROLS, KCI_OD_RPDO_MAPPING, CANOPEN_ACCESS_RWW,
+	{ "control", KCO_BURKERT_CONTROLS, CO_OD_RPDO_MAPPING, CANOPEN_ACCESS_RWW,
 	  CANOPEN_ENTRY_MAPPABLE },
 };
 
@@ -83,12 +83,12 @@ static int clone_object(struct kco_dict *dict, uint16_t first, unsigned int n, c
 
 static int add_rpdo(struct kco_dict *dict, unsigned int n)
 {
-	int err = clone_object(dict, KCI_OD_RPDO, n, "Receive PDO Communication Parameter");
+	int err = clone_object(dict, CO_OD_RPDO, n, "Receive PDO Communication Parameter");
 	char count[16];
 
 	snprintf(count, sizeof(count), "%u", n + 1);
-	err = err ?: clone_object(dict, KCI_OD_RPDO_MAPPING, n, "Receive PDO Mapping Parameter");
-	err = err ?: set_default(dict, KCI_OD_RPDO + n, PDO_COB_ID, COB_ID_INVALID);
+	err = err ?: clone_object(dict, CO_OD_RPDO_MAPPING, n, "Receive PDO Mapping Parameter");
+	err = err ?: set_default(dict, CO_OD_RPDO + n, PDO_COB_ID, COB_ID_INVALID);
 	return err ?: kco_dict_set_info(dict, "DeviceInfo", "NrOfRXPDO", count);
 }
 
@@ -112,7 +112,7 @@ static int fill_pdo(struct kco_dict *dict, uint16_t mapping, uint16_t *next, uin
 		if (bytes > PDO_BYTES)
 			break;
 		err = set_default(dict, mapping, ++count,
-				  KCI_MAPPING(*next, BURKERT_VALUE, 8 * size));
+				  CO_MAPPING(*next, BURKERT_VALUE, 8 * size));
 	}
 	for (unsigned int sub = count + 1; sub <= PDO_BYTES && !err; sub++)
 		err = set_default(dict, mapping, sub, 0);
@@ -122,25 +122,25 @@ static int fill_pdo(struct kco_dict *dict, uint16_t mapping, uint16_t *next, uin
 /* The inhibit time is shared out, so that each value may leave as often as any other. */
 static int make_mpdo(struct kco_dict *dict, uint16_t first, uint16_t end)
 {
-	const uint16_t mapping = KCI_OD_TPDO_MAPPING + PREDEFINED_PDOS - 1;
+	const uint16_t mapping = CO_OD_TPDO_MAPPING + PREDEFINED_PDOS - 1;
 	uint16_t none = end;
 	int err = fill_pdo(dict, mapping, &none, end);
 
 	err = err ?: set_default(dict, mapping, 0, MAPPING_SAM);
 	err = err   ?:
-		      set_default(dict, KCI_OD_TPDO + PREDEFINED_PDOS - 1, PDO_INHIBIT_TIME,
+		      set_default(dict, CO_OD_TPDO + PREDEFINED_PDOS - 1, PDO_INHIBIT_TIME,
 				  INHIBIT_TIME / (end - first));
-	kco_dict_remove(dict, KCI_OD_SCANNER, -1);
+	kco_dict_remove(dict, CO_OD_SCANNER_FIRST, -1);
 	err = err   ?:
-		      add_object(dict, KCI_OD_SCANNER, KCO_OBJECT_ARRAY, "Object Scanner List",
+		      add_object(dict, CO_OD_SCANNER_FIRST, KCO_OBJECT_ARRAY, "Object Scanner List",
 				 end - first);
 	for (uint16_t index = first; index < end && !err; index++) {
 		unsigned int sub = index - first + 1;
 		char name[32];
 
 		snprintf(name, sizeof(name), "Scanned Object %u", sub);
-		err = add_number(dict, KCI_OD_SCANNER, sub, CANOPEN_TYPE_U32, CANOPEN_ACCESS_RW,
-				 name, SCANNER_ENTRY(index, BURKERT_VALUE));
+		err = add_number(dict, CO_OD_SCANNER_FIRST, sub, CANOPEN_TYPE_U32,
+				 CANOPEN_ACCESS_RW, name, SCANNER_ENTRY(index, BURKERT_VALUE));
 	}
 	return err ?: kco_dict_set_info(dict, "DeviceInfo", "GroupMessaging", "1");
 }
@@ -159,7 +159,7 @@ static int lay_out(struct kco_dict *dict, enum burkert_kind which, unsigned int 
 		return make_mpdo(dict, last_pdo_from, end);
 
 	for (unsigned int n = PREDEFINED_PDOS; next < end && !err; n++) {
-		if (!kco_dict_object_code(dict, KCI_OD_RPDO + n))
+		if (!kco_dict_object_code(dict, CO_OD_RPDO + n))
 			err = add_rpdo(dict, n);
 		err = err ?: fill_pdo(dict, kind->mapping + n, &next, end);
 	}

@@ -10,7 +10,7 @@
 #include <kcanopen/request.h>
 
 #include "burkert.h"
-#include "profiles/link.h"
+#include "device/link.h"
 
 #define MS_PER_S 1000
 

@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Checking and changing values, whoever writes them. */
+#include "core/app/store.h"
+#include "core/dict/dict.h"
+#include "core/dict/reload.h"
+#include "core/dict/value.h"
+#include "core/nmt/consumer.h"
+#include "core/nmt/emcy.h"
+#include "core/nmt/heartbeat.h"
+#include "core/nmt/nmt.h"
+#include "core/node.h"
+#include "core/pdo/pdo.h"
+#include "core/pdo/sync.h"
+#include "core/pdo/timestamp.h"
+#include "core/sdo/channel.h"
+
+#define CO_REAL32_INFINITY 0x7f800000ULL
+#define CO_REAL64_INFINITY 0x7ff0000000000000ULL
+
+static u32 co_fixed_check(struct co_node *node, const struct co_entry *e, u32 value)
+{
+	return value == e->value ? 0 : CANOPEN_ABORT_READ_ONLY;
+}
+
+/* For entries that only their service changes, whatever access the file gives them. */
+static const struct co_hook co_fixed_hook = { .check = co_fixed_check };
+static const struct co_hook co_no_hook;
+
+static const struct co_hook *const co_hooks[] = {
+	[CO_HOOK_NONE] = &co_no_hook,		[CO_HOOK_FIXED] = &co_fixed_hook,
+	[CO_HOOK_NMT] = &co_nmt_hook,		[CO_HOOK_HEARTBEAT] = &co_heartbeat_hook,
+	[CO_HOOK_CONSUMER] = &co_consumer_hook, [CO_HOOK_EMCY] = &co_emcy_hook,
+	[CO_HOOK_SYNC] = &co_sync_hook,		[CO_HOOK_TIME] = &co_time_hook,
+	[CO_HOOK_SDO_SERVER] = &co_server_hook, [CO_HOOK_SDO_CLIENT] = &co_client_hook,
+	[CO_HOOK_PDO] = &co_pdo_hook,		[CO_HOOK_SCANNER] = &co_scanner_hook,
+	[CO_HOOK_STORE] = &co_store_hook,
+};
+
+u32 co_value_check_length(const struct co_entry *e, u64 len)
+{
+	if (len > co_capacity(e))
+		return CANOPEN_ABORT_TOO_LONG;
+	if (len < co_size(e))
+		return CANOPEN_ABORT_TOO_SHORT;
+	if (e->type == CANOPEN_TYPE_UNICODE_STRING && len & 1)
+		return CANOPEN_ABORT_LENGTH;
+	return 0;
+}
+
+/* Asks the entry's service, if it has one. */
+u32 co_value_check_rules(struct co_node *node, const struct co_entry *e, u64 value)
+{
+	const struct co_hook *hook = co_hooks[e->hook];
+
+	return hook->check ? hook->check(node, e, value) : 0;
+}
+
+static u64 co_sign_bit(const struct co_entry *e)
+{
+	return BIT_ULL(co_size(e) * BITS_PER_BYTE - 1);
+}
+
+static bool co_is_nan(const struct co_entry *e, u64 value)
+{
+	if (co_types[e->type].kind != CO_KIND_REAL)
+		return false;
+	return (value & ~co_sign_bit(e)) >
+	       (e->type == CANOPEN_TYPE_REAL32 ? CO_REAL32_INFINITY : CO_REAL64_INFINITY);
+}
+
+/* Maps the bits of a number to an unsigned one of the same order. Reals need no FPU for this. */
+static u64 co_rank(const struct co_entry *e, u64 value)
+{
+	u64 sign = co_sign_bit(e);
+
+	switch (co_types[e->type].kind) {
+	case CO_KIND_SIGNED:
+		return value ^ sign;
+	case CO_KIND_REAL:
+		return value & sign ? sign - (value & ~sign) : sign + value;
+	default:
+		return value;
+	}
+}
+
+static u64 co_limit_rank(const struct co_node *node, const struct co_entry *e, u64 limit, u8 add_id)
+{
+	return co_rank(e, co_value_add_id(node, e, limit, e->attrs & add_id));
+}
+
+u32 co_value_check_limits(const struct co_node *node, const struct co_entry *e, u64 value)
+{
+	const struct co_limits *limits;
+	u64 low = 0, high = U64_MAX;
+
+	if (e->type == CANOPEN_TYPE_BOOLEAN && value > 1)
+		return CANOPEN_ABORT_VALUE;
+	if (!(e->flags & CO_F_LIMITS))
+		return 0;
+	if (co_is_nan(e, value))
+		return CANOPEN_ABORT_VALUE;
+
+	limits = co_limits(&node->dict, e);
+	if (e->flags & CO_F_LOW)
+		low = co_limit_rank(node, e, limits->low, CANOPEN_ENTRY_LOW_NODE_ID);
+	if (e->flags & CO_F_HIGH)
+		high = co_limit_rank(node, e, limits->high, CANOPEN_ENTRY_HIGH_NODE_ID);
+	if (high < low)
+		return CANOPEN_ABORT_RANGE;
+	if (co_rank(e, value) > high)
+		return CANOPEN_ABORT_TOO_HIGH;
+	return co_rank(e, value) < low ? CANOPEN_ABORT_TOO_LOW : 0;
+}
+
+/* Returns whether the entry had no value before. */
+static bool co_value_fill(struct co_entry *e)
+{
+	bool was_empty = e->flags & CO_F_EMPTY;
+
+	e->flags = (e->flags & ~CO_F_EMPTY) | CO_F_DIRTY;
+	return was_empty;
+}
+
+/* Sets a number and tells nobody. Returns whether it changed. */
+bool co_value_set(struct co_entry *e, u64 value)
+{
+	bool changed = co_value_fill(e) || e->value != value;
+
+	e->value = value;
+	return changed;
+}
+
+/* Likewise for a string or domain, which has room for @len bytes. */
+bool co_value_set_bytes(struct co_entry *e, const u8 *data, u32 len)
+{
+	struct co_blob *blob = e->blob;
+	bool was_empty = co_value_fill(e);
+
+	if (len == blob->len && (!len || !memcmp(blob->data, data, len)))
+		return was_empty;
+	if (len)
+		memcpy(blob->data, data, len);
+	blob->len = len;
+	blob->generation++;
+	return true;
+}
+
+/* An event for the TPDOs that carry @e. */
+void co_value_touch(struct co_node *node, struct co_entry *e)
+{
+	struct co_field *field;
+
+	hlist_for_each_entry(field, &e->fields, link)
+		co_tpdo_mark(node, &node->pdos.tx[field->unit]);
+	if (e->unit && !e->hook)
+		co_mpdo_touch(node, e);
+}
+
+/* Sets a number, cut to the entry's size; a change is an event. */
+void co_value_put(struct co_node *node, struct co_entry *e, u64 value)
+{
+	if (co_value_set(e, value & co_mask(co_size(e) * BITS_PER_BYTE)))
+		co_value_touch(node, e);
+}
+
+/* The first @len bytes of the shadow become the value. */
+void co_value_put_shadow(struct co_node *node, struct co_entry *e, u32 len)
+{
+	struct co_blob *blob = e->blob;
+
+	swap(blob->data, blob->shadow);
+	blob->len = len;
+	blob->generation++;
+	co_value_fill(e);
+	co_value_touch(node, e);
+}
+
+u64 co_bytes_to_number(const u8 *data, u32 len)
+{
+	u64 value = 0;
+
+	while (len--)
+		value = value << BITS_PER_BYTE | data[len];
+	return value;
+}
+
+/* A number, or the first 8 bytes of anything else as one. */
+u64 co_value_head(const struct co_entry *e)
+{
+	if (!co_is_blob(e))
+		return e->value;
+	return co_bytes_to_number(e->blob->data, min_t(u32, e->blob->len, sizeof(u64)));
+}
+
+/* Tells the applications of a write. */
+void co_value_report(struct co_node *node, const struct co_entry *e, u8 source, u32 rpdo, bool last)
+{
+	struct canopen_event event;
+
+	if (!co_wanted(node, CANOPEN_EVENT_WRITE))
+		return;
+	event = (struct canopen_event){
+		.type = CANOPEN_EVENT_WRITE,
+		.flags = last ? CANOPEN_EVENT_LAST : 0,
+		.index = co_index(e),
+		.sub = co_sub(e),
+		.code = rpdo,
+		.size = co_length(e),
+		.source = source,
+	};
+	put_unaligned_le64(co_value_head(e), event.data);
+	co_notify(node, &event, NULL);
+}
+
+/* Lets a write take effect. */
+void co_value_commit(struct co_node *node, const struct co_entry *e, u32 old, u8 source)
+{
+	const struct co_hook *hook = co_hooks[e->hook];
+
+	co_value_report(node, e, source, 0, true);
+	if (hook->apply && !co_initialising(node))
+		hook->apply(node, e, old);
+}

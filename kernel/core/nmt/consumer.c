@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Heartbeat consumers. Each entry of 0x1016 names a node and a time. Watching begins with that
+ * node's first heartbeat, and rests while we are stopped. Each entry has an error of its own.
+ */
+#include "core/bus/bus.h"
+#include "core/bus/timer.h"
+#include "core/dict/dict.h"
+#include "core/memory.h"
+#include "core/nmt/consumer.h"
+#include "core/nmt/emcy.h"
+#include "core/nmt/nmt.h"
+#include "core/node.h"
+
+#define CO_CONSUMER_RESERVED 0xff000000
+
+static void co_consumer_notify(struct co_node *node, const struct co_consumer *c, u32 code)
+{
+	struct canopen_event event = {
+		.type = CANOPEN_EVENT_HEARTBEAT,
+		.node_id = co_consumer_id(c->entry->value),
+		.sub = co_sub(c->entry),
+		.code = code,
+	};
+
+	co_notify(node, &event, NULL);
+}
+
+static void co_consumer_expired(struct co_node *node, struct co_timer *timer)
+{
+	struct co_consumer *c = container_of(timer, struct co_consumer, timer);
+
+	c->lost.info[0] = co_consumer_id(c->entry->value);
+	co_error_raise(node, &c->lost);
+	co_consumer_notify(node, c, CANOPEN_PEER_LOST);
+	co_nmt_communication_error(node);
+}
+
+static void co_consumer_receive(struct co_node *node, struct co_listener *l,
+				const struct can_frame *cf)
+{
+	struct co_consumer *c = container_of(l, struct co_consumer, listener);
+	u8 state = cf->data[0] & CO_HEARTBEAT_STATE;
+	bool boot_up = state == CANOPEN_STATE_INITIALISING;
+
+	if (cf->len != 1)
+		return;
+	node->addressed = true;
+	if (boot_up || !c->heard || state != c->state || co_error_active(&c->lost))
+		co_consumer_notify(node, c, state);
+	c->heard = true;
+	c->state = state;
+	/* A node that only ever boots is not alive. */
+	if (boot_up)
+		return;
+	co_error_clear(node, &c->lost);
+	if (co_state_talks(node->state))
+		co_timer_after(node, &c->timer, co_ms(co_consumer_ms(c->entry->value)));
+}
+
+static bool co_consumer_watches(const struct co_node *node, u8 node_id)
+{
+	u32 i;
+
+	for (i = 0; i < node->nr_consumers; i++) {
+		u32 value = node->consumers[i].entry->value;
+
+		if (co_consumer_used(value) && co_consumer_id(value) == node_id)
+			return true;
+	}
+	return false;
+}
+
+/* Applications hear of every boot-up, also where no consumer will tell them. */
+void co_consumer_boot_up(struct co_bus *bus, u8 node_id, const void *sender)
+{
+	struct canopen_event event = { .type = CANOPEN_EVENT_HEARTBEAT, .node_id = node_id };
+	struct co_node *node;
+
+	list_for_each_entry(node, &bus->nodes, member)
+		if (co_wanted(node, CANOPEN_EVENT_HEARTBEAT) && node->token != sender &&
+		    !co_initialising(node) && !co_consumer_watches(node, node_id))
+			co_notify(node, &event, NULL);
+}
+
+static void co_consumer_restart(struct co_node *node, struct co_consumer *c)
+{
+	u32 value = c->entry->value;
+
+	co_timer_stop(node, &c->timer);
+	co_error_clear(node, &c->lost);
+	c->heard = false;
+	if (co_consumer_used(value) && !co_initialising(node))
+		co_listen(&c->listener, CO_ID_HEARTBEAT + co_consumer_id(value));
+	else
+		co_unlisten(&c->listener);
+}
+
+void co_consumer_enter(struct co_node *node, u8 old)
+{
+	u32 i;
+
+	for (i = 0; i < node->nr_consumers; i++) {
+		if (co_initialising(node) || co_booted(node, old))
+			co_consumer_restart(node, &node->consumers[i]);
+		else if (node->state == CANOPEN_STATE_STOPPED)
+			co_timer_stop(node, &node->consumers[i].timer);
+	}
+}
+
+static u32 co_consumer_check(struct co_node *node, const struct co_entry *e, u32 value)
+{
+	u32 i;
+
+	if (value & CO_CONSUMER_RESERVED)
+		return CANOPEN_ABORT_VALUE;
+	if (!co_consumer_used(value))
+		return 0;
+	for (i = 0; i < node->nr_consumers; i++) {
+		u32 other = node->consumers[i].entry->value;
+
+		if (i != e->unit && co_consumer_used(other) &&
+		    co_consumer_id(other) == co_consumer_id(value))
+			return CANOPEN_ABORT_CLASH;
+	}
+	return 0;
+}
+
+static void co_consumer_apply(struct co_node *node, const struct co_entry *e, u32 old)
+{
+	co_consumer_restart(node, &node->consumers[e->unit]);
+}
+
+const struct co_hook co_consumer_hook = { co_consumer_check, co_consumer_apply };
+
+/* Some devices have a plain variable in place of the array: its sub 0 is no count. */
+static bool co_is_consumer(const struct co_dict *dict, const struct co_entry *e)
+{
+	if (!co_is_param(e) || co_size(e) != sizeof(u32))
+		return false;
+	return co_sub(e) || !co_dict_within(dict, e + 1, e->key | 0xff);
+}
+
+int co_consumer_create(struct co_node *node)
+{
+	struct co_dict *dict = &node->dict;
+	struct co_entry *e;
+	u32 count = 0;
+
+	co_for_each_entry(e, dict, CO_OD_CONSUMER_TIME, CO_OD_CONSUMER_TIME)
+		count += co_is_consumer(dict, e);
+	node->consumers = co_alloc(node, count, sizeof(*node->consumers));
+	if (!node->consumers)
+		return -ENOMEM;
+
+	co_for_each_entry(e, dict, CO_OD_CONSUMER_TIME, CO_OD_CONSUMER_TIME) {
+		struct co_consumer *c = &node->consumers[node->nr_consumers];
+
+		if (!co_is_consumer(dict, e))
+			continue;
+		c->entry = co_param_bind(e, CO_HOOK_CONSUMER, node->nr_consumers++);
+		co_listener_init(node, &c->listener, co_consumer_receive);
+		co_timer_init(node, &c->timer, co_consumer_expired);
+		co_error_init(&c->lost, CO_EMCY_HEARTBEAT, e->key);
+	}
+	return 0;
+}

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The heartbeat consumers, which watch other nodes. */
+#ifndef _CO_CONSUMER_H
+#define _CO_CONSUMER_H
+
+#include "core/bus/bus.h"
+#include "core/bus/timer.h"
+#include "core/dict/dict.h"
+#include "core/dict/value.h"
+#include "core/nmt/emcy.h"
+
+/**
+ * struct co_consumer - one heartbeat consumer
+ * @listener: the watched node's heartbeats
+ * @timer: runs while that node is alive
+ * @lost: it has timed out
+ * @entry: of 0x1016
+ * @heard: @state is known
+ * @state: from the last heartbeat
+ */
+struct co_consumer {
+	struct co_listener listener;
+	struct co_timer timer;
+	struct co_error lost;
+	const struct co_entry *entry;
+	bool heard;
+	u8 state;
+};
+
+extern const struct co_hook co_consumer_hook;
+
+int co_consumer_create(struct co_node *node);
+void co_consumer_enter(struct co_node *node, u8 old);
+void co_consumer_boot_up(struct co_bus *bus, u8 node_id, const void *sender);
+
+static inline u8 co_consumer_id(u32 value)
+{
+	return value >> 16;
+}
+
+static inline u16 co_consumer_ms(u32 value)
+{
+	return value;
+}
+
+static inline bool co_consumer_used(u32 value)
+{
+	return co_consumer_ms(value) && co_id_valid(co_consumer_id(value));
+}
+
+#endif /* _CO_CONSUMER_H */

@@ -1,0 +1,211 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The part of a device that is the same for every profile. */
+#ifndef KCI_DEVICE_DEVICE_H
+#define KCI_DEVICE_DEVICE_H
+
+#include <net/if.h>
+#include <sys/epoll.h>
+
+#include "device/profile.h"
+#include "storage/store.h"
+
+#define KCI_MAX_LAYERS 4
+#define KCI_MAX_READY  16
+#define KCI_BITRATES   9 /* indices in the table of CiA 305 */
+
+#define KCI_EMCY_DATA_SET 0x6300
+
+/* The causes of the EMCYs that devices raise, out of the way of those of applications. */
+#define KCI_CAUSE_FAULT	  0xff00 /* plus enum kci_fault */
+#define KCI_CAUSE_PROFILE 0xff10 /* and on */
+
+/* What the keys say. 0 and "" stand for "not given". */
+struct kci_settings {
+	char interface[IF_NAMESIZE];
+	char name[KCI_STORE_MAX_NAME + 1];
+	char *folder;
+	uint32_t node_id;
+	uint32_t bitrate;
+	uint32_t watchdog_ms;
+	bool simulate;
+};
+
+/**
+ * struct kci_switches - what a profile's own settings or a DCF say; the keys go before it
+ * @node_id: or 0
+ * @bitrate: or 0
+ * @factory_bitrate: for an interface that has no bit rate yet; or 0
+ * @wipe: forget the stored state at power-on
+ */
+struct kci_switches {
+	uint32_t node_id;
+	uint32_t bitrate;
+	uint32_t factory_bitrate;
+	bool wipe;
+};
+
+struct kci_loop {
+	int epoll;
+	struct kci_watch clock;
+	uint64_t (*now)(void);
+	struct kci_timer *timers; /* by deadline */
+	struct epoll_event ready[KCI_MAX_READY];
+	int error;
+};
+
+enum kci_phase {
+	KCI_PHASE_NEW,
+	KCI_PHASE_STARTING,
+	KCI_PHASE_RUNNING,
+	KCI_PHASE_OVER,
+};
+
+/**
+ * struct kco_device - a node and its owner's state
+ * @layers: the profile and those that it extends, the base first
+ * @data: the state of each
+ * @depth: how many there are; 0 for a plain dictionary
+ * @dict: what the node is made from
+ * @config: likewise
+ * @settings: from the common keys
+ * @switches: from the profile
+ * @phase: where in its life the device is
+ * @taken_over: see kci_device_taken_over()
+ * @node: the owner's handle
+ * @store: what the device remembers
+ * @faults: bit n: enum kci_fault n is active, or may be after a take-over
+ * @lss_set_id: LSS has given a node-ID since the start
+ * @consent: bit N: canopenN was in LSS configuration when the bit rate was last accepted
+ * @loop: descriptors and timers
+ * @events: the node's descriptor
+ * @feeder: feeds the watchdog
+ * @log: the application's
+ * @log_data: for @log
+ */
+struct kco_device {
+	const struct kci_profile *layers[KCI_MAX_LAYERS];
+	void *data[KCI_MAX_LAYERS];
+	unsigned int depth;
+	struct kco_dict *dict;
+	struct kco_config *config;
+	struct kci_settings settings;
+	struct kci_switches switches;
+	enum kci_phase phase;
+	bool taken_over;
+	struct kco_node *node;
+	struct kci_store store;
+	unsigned int faults;
+	bool lss_set_id;
+	uint8_t consent[CANOPEN_MAX_NODES / 8];
+	struct kci_loop loop;
+	struct kci_watch events;
+	struct kci_timer feeder;
+	kco_log_fn *log;
+	void *log_data;
+};
+
+/* device.c */
+
+/* A device of a profile and of those that it extends, the base first. */
+struct kco_device *kci_device_of_layers(const char *name, const struct kci_profile *const *layers,
+					int depth);
+
+/* keys.c */
+
+/* Return: key @n of a device with these layers, or NULL. */
+const struct kci_key *kci_key_at(const struct kci_profile *const *layers, unsigned int depth,
+				 unsigned int n);
+
+/* Return: 0, or -EBUSY once the device was started. */
+int kci_device_changeable(const struct kco_device *dev);
+
+/* loop.c */
+
+int kci_loop_init(struct kci_loop *loop);
+void kci_loop_close(struct kci_loop *loop);
+void kci_timers_run(struct kci_loop *loop);
+
+/* boot.c */
+
+/* The name of the state file, and of the node's owner. */
+const char *kci_device_name(const struct kco_device *dev);
+
+/* Take the device off the bus. */
+void kci_device_halt(struct kco_device *dev);
+
+/* takeover.c */
+
+/* Mark the dictionary, so that the same device can find its node again. */
+int kci_takeover_mark(struct kco_device *dev);
+
+/*
+ * Open the node that this device left behind, if there is one, as @dev->node. One that it
+ * made with other settings is deleted if it is in the way.
+ */
+int kci_takeover_find(struct kco_device *dev, unsigned int node_id);
+
+/* persist.c */
+
+/* Give the node its stored values, and serve the bus's requests to store. */
+int kci_persist_attach(struct kco_device *dev);
+
+/* Show or end a fault. Those of the start are shown once the device runs. */
+void kci_device_fault(struct kco_device *dev, enum kci_fault fault, bool active);
+
+/*
+ * Change what the device remembers. @edit works on a copy, which counts once it is on disk.
+ * A failure is logged and shown on the bus.
+ */
+typedef int kci_edit_fn(struct kco_device *dev, struct kci_state *state, const void *data);
+int kci_device_save(struct kco_device *dev, kci_edit_fn *edit, const void *data);
+
+/* Drop the stored values that a sub-index of 0x1011 stands for. */
+int kci_device_restore(struct kco_device *dev, uint8_t sub);
+
+/* address.c */
+
+/* True if a CANOPEN_EVENT_LSS tells of a node-ID that was accepted. */
+static inline bool kci_lss_set_id(const struct canopen_event *event)
+{
+	return event->data[0] == CO_LSS_SET_ID && event->data[1] == event->node_id;
+}
+
+int kci_address_attach(struct kco_device *dev);
+
+/* True if another node on the device's interface has that ID. */
+bool kci_id_is_taken(struct kco_device *dev, unsigned int node_id);
+
+/* The node-ID without what is stored, and the one that @state makes of it. */
+unsigned int kci_configured_id(const struct kco_device *dev);
+unsigned int kci_stored_id(const struct kco_device *dev, const struct kci_state *state);
+
+/*
+ * Store a node-ID under KCI_KEY_NODE_ID or KCI_KEY_STATIC_ID, or with 0 none, and make the
+ * outcome the ID of the next reset. Return: 0 or an abort code.
+ */
+uint32_t kci_address_change(struct kco_device *dev, uint32_t key, unsigned int node_id);
+
+/* bitrate.c */
+
+/* Bit/s of an index of CiA 305's table, or 0; and back, or CANOPEN_BITRATE_NONE. */
+uint32_t kci_bitrate_of(unsigned int index);
+unsigned int kci_bitrate_index(uint32_t bitrate);
+
+/* True if the device's configuration allows the index. */
+bool kci_bitrate_allowed(const struct kco_device *dev, unsigned int index);
+
+/* Set the interface's bit rate before the node is made. */
+int kci_bitrate_power_on(struct kco_device *dev);
+
+int kci_bitrate_attach(struct kco_device *dev);
+
+/* Return: 0, or -EBUSY if switching would cut off another node that was not asked. */
+int kci_bitrate_check(struct kco_device *dev, uint32_t bitrate);
+
+/* Return: 1 if the interface was switched, 0 if there was no need, or -errno. */
+int kci_bitrate_switch(struct kco_device *dev, uint32_t bitrate);
+
+/* The bit rate without what is stored and whatever the interface has, or 0. */
+uint32_t kci_configured_bitrate(const struct kco_device *dev);
+
+#endif /* KCI_DEVICE_DEVICE_H */

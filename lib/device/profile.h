@@ -1,0 +1,142 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What a profile is, and what the device offers it. */
+#ifndef KCI_PROFILE_H
+#define KCI_PROFILE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <syslog.h>
+
+#include <kcanopen/device.h>
+
+#include "internal.h"
+
+struct kco_config;
+struct kco_request;
+
+#ifndef container_of
+#define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
+#endif
+
+/* Define the string @symbol as the content of @path, which starts at the top of the tree. */
+#define KCI_EMBED(symbol, path)                                             \
+	__asm__(".pushsection .rodata\n" #symbol ": .incbin \"" path "\"\n" \
+		".byte 0\n.popsection");                                    \
+	extern const char symbol[] __attribute__((visibility("hidden")))
+
+/* A switch that is given without a value gets "yes". The key's name is added to an error. */
+struct kci_key {
+	struct kco_key about;
+	int (*set)(struct kco_device *dev, const char *value);
+};
+
+/* What can go wrong around a profile. Each lasts until the next successful save. */
+enum kci_fault {
+	KCI_FAULT_STORAGE,  /* a save failed, or the stored state was damaged */
+	KCI_FAULT_SETTINGS, /* a stored value or bit rate cannot be used */
+	KCI_FAULT_ADDRESS,  /* the stored node-ID is taken */
+	KCI_FAULTS
+};
+
+/**
+ * struct kci_profile - a dictionary and the behaviour behind it
+ * @name: for kco_device_new()
+ * @summary: one line
+ * @base: the profile that this one extends, or NULL
+ * @eds: the text of a whole EDS file, or NULL for that of @base
+ * @size: bytes of zeroed state, see kci_profile_data()
+ * @keys: settings besides those of @base, ending with an empty one; or NULL
+ * @init: set defaults; may change kco_device_dict() and kci_device_config()
+ * @check: all keys are set: check them together and complete the dictionary. May be
+ *	   called more than once, and without a module.
+ * @attach: the node is owned and has its stored values, but is not yet on the bus unless it
+ *	    was taken over. Claim, listen and open here, so that a failure leaves no trace.
+ * @start: the node is on the bus, and its live values are loaded
+ * @stop: the node is about to be deleted, or has been; only follows a successful start
+ * @release: free the state, at whatever stage it is
+ * @transient: true for a writable entry that 0x1010 must not save
+ * @fault: show a fault on the bus; the outermost profile that has this hook decides
+ *
+ * Every hook is optional. Those of @base run first, but last for @stop and @release.
+ */
+struct kci_profile {
+	const char *name;
+	const char *summary;
+	const struct kci_profile *base;
+	const char *eds;
+	size_t size;
+	const struct kci_key *keys;
+	int (*init)(struct kco_device *dev);
+	int (*check)(struct kco_device *dev);
+	int (*attach)(struct kco_device *dev);
+	int (*start)(struct kco_device *dev);
+	void (*stop)(struct kco_device *dev);
+	void (*release)(struct kco_device *dev);
+	bool (*transient)(uint16_t index, uint8_t sub);
+	void (*fault)(struct kco_device *dev, enum kci_fault fault, bool active);
+};
+
+/* Return: the state of @profile, or NULL with ENOTSUP if the device does not have it. */
+void *kci_profile_data(struct kco_device *dev, const struct kci_profile *profile);
+
+/* The same, but NULL with ENOTCONN while the device has no node. */
+void *kci_profile_running(struct kco_device *dev, const struct kci_profile *profile);
+
+/* The settings that the node will be created with. */
+struct kco_config *kci_device_config(struct kco_device *dev);
+
+bool kci_device_simulated(const struct kco_device *dev);
+
+/* True if the node was already running: its values, errors and NMT state are not fresh. */
+bool kci_device_taken_over(const struct kco_device *dev);
+
+/* Control characters are escaped. */
+void kci_log(struct kco_device *dev, int priority, const char *format, ...) KCI_PRINTF(3, 4);
+
+/* Values of keys. Numbers are decimal unless they have 0x. */
+int kci_parse_switch(const char *text, bool *on);
+int kci_parse_number(const char *text, uint32_t low, uint32_t high, uint32_t *number);
+
+/*
+ * A kco_request_fn for the writes of an entry that is stored whenever it is written, with
+ * the device as @data. It answers once the value is on disk, or aborts.
+ */
+void kci_store_on_write(struct kco_node *node, struct kco_request *request, void *data);
+
+/*
+ * Store a value, in bus order, for resets and restarts; the live one stays. A failure is
+ * logged and shown on the bus.
+ */
+int kci_store_value(struct kco_device *dev, uint16_t index, uint8_t sub, const void *data,
+		    size_t size);
+
+/* Descriptors and timers, served by kco_device_process(). Embed these in the profile's state. */
+
+struct kci_watch {
+	int fd;
+	void (*ready)(struct kci_watch *watch, uint32_t events);
+};
+
+/* Begin watching for EPOLLIN or EPOLLOUT, level-triggered, or change @events. */
+int kci_watch_set(struct kco_device *dev, struct kci_watch *watch, uint32_t events);
+
+/* Call this before closing the descriptor. Any callback may then free @watch. */
+void kci_watch_remove(struct kco_device *dev, struct kci_watch *watch);
+
+/* Zero it and set @expired. A timer fires once, and may be started again from its callback. */
+struct kci_timer {
+	void (*expired)(struct kci_timer *timer);
+	uint64_t deadline;
+	struct kci_timer *next;
+	bool pending;
+};
+
+/* Milliseconds of CLOCK_MONOTONIC. */
+uint64_t kci_device_now(const struct kco_device *dev);
+
+/* Start or move a timer: to @ms from now, or to a time of kci_device_now(). */
+void kci_timer_start(struct kco_device *dev, struct kci_timer *timer, uint32_t ms);
+void kci_timer_start_at(struct kco_device *dev, struct kci_timer *timer, uint64_t deadline);
+void kci_timer_stop(struct kco_device *dev, struct kci_timer *timer);
+
+#endif /* KCI_PROFILE_H */
