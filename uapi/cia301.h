@@ -49,6 +49,7 @@
 #define CO_OD_HEARTBEAT_TIME   0x1017
 #define CO_OD_IDENTITY	       0x1018
 #define CO_OD_SYNC_OVERFLOW    0x1019
+#define CO_OD_VERIFY_CONFIG    0x1020
 #define CO_OD_EMCY_CONSUMER    0x1028
 #define CO_OD_ERROR_BEHAVIOUR  0x1029
 #define CO_OD_SERVER_FIRST     0x1200
@@ -59,6 +60,10 @@
 #define CO_OD_RPDO_MAPPING     0x1600
 #define CO_OD_TPDO	       0x1800
 #define CO_OD_TPDO_MAPPING     0x1a00
+#define CO_OD_PROGRAM_DATA     0x1f50
+#define CO_OD_PROGRAM_CONTROL  0x1f51
+#define CO_OD_PROGRAM_ID       0x1f56
+#define CO_OD_FLASH_STATUS     0x1f57
 #define CO_OD_STARTUP	       0x1f80
 #define CO_OD_SCANNER_FIRST    0x1fa0
 #define CO_OD_SCANNER_LAST     0x1fcf
@@ -115,6 +120,31 @@ enum co_pdo_sub {
 
 /* The milliseconds of a TIME_OF_DAY */
 #define CO_TIME_MS_MASK 0x0fffffff
+
+/* What is written to CO_OD_PROGRAM_CONTROL. It reads as the last command but a reset. */
+enum co_program_command {
+	CO_PROGRAM_STOP,
+	CO_PROGRAM_START,
+	CO_PROGRAM_RESET,
+	CO_PROGRAM_CLEAR,
+};
+
+/* CO_OD_FLASH_STATUS: a busy flag, and an enum co_flash_error above it */
+#define CO_FLASH_BUSY	       1U
+#define CO_FLASH_STATUS(error) ((error) << 1)
+#define CO_FLASH_ERROR(status) ((status) >> 1 & 0x7f)
+
+enum co_flash_error {
+	CO_FLASH_OK,
+	CO_FLASH_NO_PROGRAM,
+	CO_FLASH_FORMAT,
+	CO_FLASH_DATA,
+	CO_FLASH_NOT_CLEARED,
+	CO_FLASH_WRITE,
+	CO_FLASH_ADDRESS,
+	CO_FLASH_PROTECTED,
+	CO_FLASH_OTHER = 63,
+};
 
 /* The first byte of an LSS frame */
 enum co_lss_command {

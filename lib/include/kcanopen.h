@@ -23,5 +23,6 @@
 #include <kcanopen/request.h>
 #include <kcanopen/sdo.h>
 #include <kcanopen/service.h>
+#include <kcanopen/setup.h>
 
 #endif /* KCANOPEN_H */
