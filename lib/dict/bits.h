@@ -26,6 +26,25 @@ static inline void kci_put_le(void *data, size_t size, uint64_t bits)
 		bytes[i] = (uint8_t)bits;
 }
 
+/* The same with the most significant byte first, as PLCs and networks have them. */
+static inline uint64_t kci_get_be(const void *data, size_t size)
+{
+	const uint8_t *bytes = data;
+	uint64_t bits = 0;
+
+	for (size_t i = 0; i < size; i++)
+		bits = bits << 8 | bytes[i];
+	return bits;
+}
+
+static inline void kci_put_be(void *data, size_t size, uint64_t bits)
+{
+	uint8_t *bytes = data;
+
+	for (; size--; bits >>= 8)
+		bytes[size] = (uint8_t)bits;
+}
+
 /* All bits of a number of 1 to 8 bytes. */
 static inline uint64_t kci_mask(size_t size)
 {

@@ -7,11 +7,11 @@
 #include <string.h>
 #include <time.h>
 
+#include "dict/xml.h"
 #include "internal.h"
 #include "logbook.h"
 
 #define LAST_SECOND_OF_9999 UINT64_C(253402300799)
-#define ESCAPE_LENGTH	    (sizeof("\\xNN") - 1)
 
 /* Little-endian; the text follows. */
 struct packed_entry {
@@ -108,36 +108,6 @@ void kci_logbook_unpack(struct kci_logbook *logbook, const uint8_t *data, size_t
 	}
 }
 
-/* After kci_escape(), U+FFFE and U+FFFF are the only characters left that XML cannot hold. */
-static void print_text(FILE *out, const char *text)
-{
-	static const struct {
-		const char *raw, *xml;
-	} escapes[] = {
-		{ "&", "&amp;" },
-		{ "<", "&lt;" },
-		{ ">", "&gt;" },
-		{ "\xef\xbf\xbe", "\\xEF\\xBF\\xBE" },
-		{ "\xef\xbf\xbf", "\\xEF\\xBF\\xBF" },
-	};
-	char clean[KCI_LOGBOOK_TEXT * ESCAPE_LENGTH + 1];
-
-	kci_escape(clean, sizeof(clean), text, strlen(text));
-	for (const char *at = clean; *at;) {
-		size_t i = 0;
-
-		while (i < ARRAY_SIZE(escapes) &&
-		       strncmp(at, escapes[i].raw, strlen(escapes[i].raw)))
-			i++;
-		if (i < ARRAY_SIZE(escapes)) {
-			fputs(escapes[i].xml, out);
-			at += strlen(escapes[i].raw);
-		} else {
-			fputc(*at++, out);
-		}
-	}
-}
-
 static void print_entry(FILE *out, const struct kci_logbook_entry *entry)
 {
 	static const char *const actions[] = { "boot", "raised", "cleared" };
@@ -155,7 +125,7 @@ static void print_entry(FILE *out, const struct kci_logbook_entry *entry)
 		return;
 	}
 	fprintf(out, " code=\"0x%04X\" status=\"%u\">", entry->code, entry->status);
-	print_text(out, entry->text);
+	kci_xml_text(out, entry->text);
 	fputs("</entry>\n", out);
 }
 
