@@ -18,6 +18,7 @@
 #include <kcanopen/event.h>
 #include <kcanopen/gateway.h>
 #include <kcanopen/info.h>
+#include <kcanopen/lines.h>
 #include <kcanopen/lss.h>
 #include <kcanopen/node.h>
 #include <kcanopen/request.h>

@@ -126,6 +126,10 @@ enum canopen_nmt_command {
 #define CANOPEN_STATUS_LSS_CONFIGURING (1U << 6)
 /* NMT, SDO, guarding, an RPDO or a watched heartbeat has reached the node. */
 #define CANOPEN_STATUS_ADDRESSED (1U << 7)
+/* The node holds GPIO outputs; a chip of its lines has gone; a fault has set the safe levels. */
+#define CANOPEN_STATUS_OUTPUT_LINES (1U << 16)
+#define CANOPEN_STATUS_LINE_LOST    (1U << 17)
+#define CANOPEN_STATUS_FAIL_SAFE    (1U << 18)
 
 /**
  * struct canopen_status - CANOPEN_IOC_STATUS
@@ -264,6 +268,11 @@ enum canopen_event_type {
 	CANOPEN_EVENT_LSS,
 	/* @data: a frame on 0x7E4, heard after a CANOPEN_IOC_LSS */
 	CANOPEN_EVENT_LSS_REPLY,
+	/*
+	 * The output lines of @index:@sub have new levels or a new cause. @data: the
+	 * bits of those that are on, in bus order, @code: enum canopen_outputs_cause
+	 */
+	CANOPEN_EVENT_OUTPUTS,
 
 	/*
 	 * The rest go to one descriptor, whatever its mask. They are never lost,
@@ -611,5 +620,6 @@ struct canopen_sdo {
 #define CANOPEN_IOC_SDO_START	 _IOWR(CANOPEN_IOC_MAGIC, 0x91, struct canopen_sdo)
 #define CANOPEN_IOC_SDO_RESULT	 _IOWR(CANOPEN_IOC_MAGIC, 0x92, struct canopen_sdo)
 #define CANOPEN_IOC_SDO_CANCEL	 _IOW(CANOPEN_IOC_MAGIC, 0x93, struct canopen_sdo)
+/* 0x94 to 0x96 are in canopen_lines.h. */
 
 #endif /* _UAPI_LINUX_CANOPEN_H */
