@@ -69,6 +69,7 @@ enum kci_phase {
  * @config: likewise
  * @settings: from the common keys
  * @switches: from the profile
+ * @bindings: from the key "bind", or NULL
  * @phase: where in its life the device is
  * @taken_over: see kci_device_taken_over()
  * @node: the owner's handle
@@ -90,6 +91,7 @@ struct kco_device {
 	struct kco_config *config;
 	struct kci_settings settings;
 	struct kci_switches switches;
+	struct kci_bindings *bindings;
 	enum kci_phase phase;
 	bool taken_over;
 	struct kco_node *node;

@@ -8,6 +8,7 @@
 
 #include <kcanopen/config.h>
 
+#include "device/bind.h"
 #include "device/device.h"
 
 #define MIN_WATCHDOG_MS 10
@@ -226,6 +227,9 @@ static const struct kci_key common_keys[] = {
 	{ { "set", "ENTRY=VALUE", "change an entry's default", KCO_KEY_REPEATS }, set_default },
 	{ { "capacity", "ENTRY=BYTES", "change the room of a string or domain", KCO_KEY_REPEATS },
 	  set_capacity },
+	{ { "bind", "TARGET=SOURCE",
+	    "join an entry or signal to gpio:, iio:, hwmon:, pwm: or led:", KCO_KEY_REPEATS },
+	  kci_bind_key },
 };
 
 const struct kci_key *kci_key_at(const struct kci_profile *const *layers, unsigned int depth,

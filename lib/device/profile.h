@@ -11,6 +11,7 @@
 
 #include "internal.h"
 
+struct kci_bind_ops;
 struct kco_config;
 struct kco_request;
 
@@ -46,6 +47,7 @@ enum kci_fault {
  * @eds: the text of a whole EDS file, or NULL for that of @base
  * @size: bytes of zeroed state, see kci_profile_data()
  * @keys: settings besides those of @base, ending with an empty one; or NULL
+ * @bind: its signals and its part in bindings, see bind.h; or NULL
  * @init: set defaults; may change kco_device_dict() and kci_device_config()
  * @check: all keys are set: check them together and complete the dictionary. May be
  *	   called more than once, and without a module.
@@ -66,6 +68,7 @@ struct kci_profile {
 	const char *eds;
 	size_t size;
 	const struct kci_key *keys;
+	const struct kci_bind_ops *bind;
 	int (*init)(struct kco_device *dev);
 	int (*check)(struct kco_device *dev);
 	int (*attach)(struct kco_device *dev);

@@ -1,0 +1,276 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* What the left side of a binding stands for, which way it goes, and whether the source suits it. */
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include <kcanopen/access.h>
+
+#include "device/bind_internal.h"
+#include "dict/number.h"
+#include "dict/text.h"
+
+#define DIRECTIONS (KCI_SIGNAL_INPUT | KCI_SIGNAL_OUTPUT)
+#define MAX_BIT	   63
+
+/* Copy @text without its ".BIT". Return: the bit, or KCI_WHOLE_ENTRY if it has none. */
+static int split_bit(const char *text, char entry[KCI_MAX_BINDING + 1])
+{
+	char *dot = strrchr(strcpy(entry, text), '.');
+	uint32_t bit;
+
+	if (!dot || kci_parse_number(dot + 1, 0, MAX_BIT, &bit))
+		return KCI_WHOLE_ENTRY;
+	*dot = '\0';
+	return bit;
+}
+
+bool kci_signal_from_address(const char *text, struct kci_signal *signal)
+{
+	char entry[KCI_MAX_BINDING + 1];
+
+	*signal = (struct kci_signal){ .bit = split_bit(text, entry) };
+	return !kco_parse_address(entry, &signal->index, &signal->sub);
+}
+
+/* Return: signal @n of the tables of all the device's profiles, or NULL past the last. */
+static const struct kci_signal *signal_at(const struct kco_device *dev, unsigned int n)
+{
+	for (unsigned int i = 0; i < dev->depth; i++) {
+		const struct kci_bind_ops *ops = dev->layers[i]->bind;
+		const struct kci_signal *signal = ops ? ops->signals : NULL;
+
+		for (; signal && signal->name; signal++) {
+			if (!n--)
+				return signal;
+		}
+	}
+	return NULL;
+}
+
+static int find_entry(struct kco_device *dev, const char *target, struct kci_signal *signal)
+{
+	const struct kco_entry *entry = kco_dict_lookup(dev->dict, target);
+	char name[KCI_MAX_BINDING + 1];
+	int bit = KCI_WHOLE_ENTRY;
+
+	if (!entry && errno == ENOENT) {
+		bit = split_bit(target, name);
+		entry = kco_dict_lookup(dev->dict, name);
+	}
+	if (!entry)
+		return -errno;
+	*signal = (struct kci_signal){ NULL, kco_entry_index(entry), kco_entry_sub(entry), bit };
+	return 0;
+}
+
+static int find_target(struct kco_device *dev, const char *target, struct kci_signal *signal)
+{
+	const struct kci_bind_ops *ops = &dev->bindings->ops;
+	const struct kci_signal *offered;
+	char names[256] = "";
+	int ret;
+
+	for (unsigned int n = 0; (offered = signal_at(dev, n)); n++) {
+		if (kci_same(target, offered->name)) {
+			*signal = *offered;
+			return 0;
+		}
+		kci_list_word(names, sizeof(names), offered->name);
+	}
+	ret = ops->find ? ops->find(dev, target, signal) : 0;
+	if (ret)
+		return ret < 0 ? ret : 0;
+	ret = find_entry(dev, target, signal);
+	if (ret == -ENOENT && *names)
+		return kci_fail(EINVAL, "%s; the profile's signals are %s", kco_error(), names);
+	if (ret)
+		return kci_fail(EINVAL, "%s", kco_error());
+
+	/* An address must not be a way round what the profile demands of its signal. */
+	for (unsigned int n = 0; (offered = signal_at(dev, n)); n++) {
+		if (offered->index != signal->index || offered->sub != signal->sub)
+			continue;
+		if (offered->bit == signal->bit)
+			*signal = *offered;
+		else if (signal->bit == KCI_WHOLE_ENTRY)
+			return kci_fail(EINVAL, "this entry holds several signals: bind one of %s",
+					names);
+	}
+	return 0;
+}
+
+static bool is_mapped(const struct kco_dict *dict, uint16_t first, const struct kci_signal *signal)
+{
+	const struct kco_entry *entry;
+	uint64_t mapping;
+
+	kco_dict_for_each(entry, dict) {
+		uint16_t index = kco_entry_index(entry);
+
+		if (index >= first && index < first + CANOPEN_MAX_PDOS && kco_entry_sub(entry) &&
+		    !kco_entry_number(entry, KCO_INITIAL, &mapping) &&
+		    CO_MAPPING_INDEX(mapping) == signal->index &&
+		    CO_MAPPING_SUB(mapping) == signal->sub)
+			return true;
+	}
+	return false;
+}
+
+/* Return: the direction that the dictionary or the binding implies, or 0. */
+static unsigned int direction_of(const struct kco_dict *dict, const struct kci_binding *binding)
+{
+	const struct kci_signal *signal = &binding->signal;
+	unsigned int access = kco_entry_access(kco_dict_find(dict, signal->index, signal->sub));
+
+	if (kci_binding_has(binding, KCI_BIND_INPUT))
+		return KCI_SIGNAL_INPUT;
+	if (kci_binding_has(binding, KCI_BIND_OUTPUT) || access == CANOPEN_ACCESS_WO ||
+	    access == CANOPEN_ACCESS_RWW)
+		return KCI_SIGNAL_OUTPUT;
+	if (access != CANOPEN_ACCESS_RW)
+		return KCI_SIGNAL_INPUT;
+	if (binding->source == KCI_SOURCE_PWM || binding->source == KCI_SOURCE_LED ||
+	    kci_binding_has(binding, KCI_BIND_SAFE) || is_mapped(dict, CO_OD_RPDO_MAPPING, signal))
+		return KCI_SIGNAL_OUTPUT;
+	/* Reading a channel does no harm, but a line that is wired as an output would float. */
+	if (binding->source != KCI_SOURCE_GPIO || is_mapped(dict, CO_OD_TPDO_MAPPING, signal))
+		return KCI_SIGNAL_INPUT;
+	return 0;
+}
+
+static int check_entry(struct kco_device *dev, struct kci_binding *binding)
+{
+	struct kci_signal *signal = &binding->signal;
+	const struct kco_entry *entry = kco_dict_find(dev->dict, signal->index, signal->sub);
+	unsigned int type;
+
+	if (!entry)
+		return kci_fail(EINVAL, "%s", kco_error());
+	type = kco_entry_type(entry);
+	if (signal->index <= CO_OD_COMM_LAST || kco_entry_access(entry) == CANOPEN_ACCESS_CONST)
+		return kci_fail(EINVAL, "%04X:%X is %s: bind a variable from 2000 on",
+				signal->index, signal->sub,
+				signal->index <= CO_OD_COMM_LAST ? "a communication parameter" :
+								   "a constant");
+	if (type != CANOPEN_TYPE_BOOLEAN && !kci_is_integer(type) &&
+	    (kco_type_kind(type) != KCO_KIND_REAL || signal->bit != KCI_WHOLE_ENTRY))
+		return kci_fail(EINVAL, "%04X:%X has the type %s: bind %s", signal->index,
+				signal->sub, kco_type_name(type),
+				signal->bit == KCI_WHOLE_ENTRY ? "a number" :
+								 "a bit of an integer");
+	if (signal->bit >= (type == CANOPEN_TYPE_BOOLEAN ? 1 : 8 * (int)kco_type_size(type)))
+		return kci_fail(EINVAL,
+				"%04X:%X has the type %s, which has no bit %d: count from 0",
+				signal->index, signal->sub, kco_type_name(type), signal->bit);
+	if (type == CANOPEN_TYPE_BOOLEAN && binding->source == KCI_SOURCE_GPIO)
+		signal->bit = 0;
+
+	if (!(signal->flags & DIRECTIONS))
+		signal->flags |= direction_of(dev->dict, binding);
+	if (!(signal->flags & DIRECTIONS))
+		return kci_fail(EINVAL, "%04X:%X could be either: add the option input or output",
+				signal->index, signal->sub);
+	return 0;
+}
+
+static int check_source(const struct kci_binding *binding)
+{
+	bool lamp = binding->source == KCI_SOURCE_LED || binding->source == KCI_SOURCE_PWM;
+	const struct kci_signal *signal = &binding->signal;
+	const char *target = binding->target;
+
+	if (signal->flags & KCI_SIGNAL_GPIO && binding->source != KCI_SOURCE_GPIO)
+		return kci_fail(EINVAL, "%s needs a line that the kernel holds: use gpio:", target);
+	if (signal->flags & KCI_SIGNAL_COLOUR && binding->source != KCI_SOURCE_LED)
+		return kci_fail(EINVAL, "%s is a colour: use led:", target);
+	if (!signal->index && !lamp)
+		return kci_fail(EINVAL, "%s is a brightness: use led: or pwm:", target);
+	if (lamp && !kci_binding_is_output(binding))
+		return kci_fail(EINVAL, "%s is an input: use gpio:, iio: or hwmon:%s", target,
+				signal->name ? "" : ", or add the option output to show its value");
+	if (binding->source == KCI_SOURCE_GPIO && signal->bit == KCI_WHOLE_ENTRY)
+		return signal->name ?
+			       kci_fail(EINVAL, "%s is analogue: use iio: or hwmon:", target) :
+			       kci_fail(EINVAL, "a line is one bit: name one, as in %s.0", target);
+	if (binding->source != KCI_SOURCE_GPIO && !lamp && signal->bit != KCI_WHOLE_ENTRY)
+		return kci_fail(EINVAL, "%s is one bit: use gpio:, or bind a whole entry", target);
+	return 0;
+}
+
+static double limit_of(const struct kco_entry *entry, enum kco_slot slot, double otherwise)
+{
+	struct canopen_value value = { .type = kco_entry_type(entry) };
+	uint64_t bits;
+	double limit;
+
+	if (kco_entry_number(entry, slot, &bits))
+		return otherwise;
+	value.data = bits;
+	return kco_unpack_real(&value, &limit) ? otherwise : limit;
+}
+
+void kci_signal_range(const struct kco_device *dev, const struct kci_signal *signal, double *low,
+		      double *high)
+{
+	const struct kco_entry *entry = kco_dict_find(dev->dict, signal->index, signal->sub);
+	unsigned int type = entry ? kco_entry_type(entry) : CANOPEN_TYPE_REAL64;
+
+	kci_type_range(signal->bit == KCI_WHOLE_ENTRY ? type : CANOPEN_TYPE_BOOLEAN, low, high);
+	if (entry && signal->bit == KCI_WHOLE_ENTRY) {
+		*low = limit_of(entry, KCO_LOW, *low);
+		*high = limit_of(entry, KCO_HIGH, *high);
+	}
+}
+
+void kci_type_range(unsigned int type, double *low, double *high)
+{
+	enum kco_kind kind = kco_type_kind(type);
+	double count = ldexp(1, 8 * kco_type_size(type) - (kind == KCO_KIND_SIGNED));
+
+	if (kind == KCO_KIND_REAL) {
+		*high = type == CANOPEN_TYPE_REAL32 ? FLT_MAX : DBL_MAX;
+		*low = -*high;
+		return;
+	}
+	/* With more than 53 bits, count - 1 would be rounded up to count. */
+	*high = kind == KCO_KIND_BOOLEAN ? 1 : floor(nextafter(count, 0));
+	*low = kind == KCO_KIND_SIGNED ? -count : 0;
+}
+
+static int check_safe(const struct kco_device *dev, const struct kci_binding *binding)
+{
+	double safe = binding->safe, low, high;
+
+	if (!kci_binding_has(binding, KCI_BIND_SAFE))
+		return 0;
+	if (binding->signal.flags & KCI_SIGNAL_OWN_SAFE)
+		return kci_fail(EINVAL, "the profile decides what is safe for %s: remove safe=",
+				binding->target);
+	if (isnan(safe))
+		return 0;
+	if (binding->signal.bit != KCI_WHOLE_ENTRY && safe != 0 && safe != 1)
+		return kci_fail(ERANGE, "%s is one bit: use safe=0, safe=1 or safe=hold",
+				binding->target);
+	kci_signal_range(dev, &binding->signal, &low, &high);
+	if (safe < low || safe > high)
+		return kci_fail(ERANGE, "%s cannot be %g: use a safe value from %g to %g",
+				binding->target, safe, low, high);
+	return 0;
+}
+
+int kci_binding_resolve(struct kco_device *dev, struct kci_binding *binding)
+{
+	int err = find_target(dev, binding->target, &binding->signal);
+
+	if (!err && (binding->signal.index || !binding->signal.name))
+		err = check_entry(dev, binding);
+	if (!err)
+		err = check_source(binding);
+	if (!err)
+		err = kci_binding_check_options(binding);
+	if (!err)
+		err = check_safe(dev, binding);
+	return err;
+}
