@@ -125,6 +125,9 @@ static inline void eds_subject(struct eds_file *file, uint16_t index, int sub)
 	file->sub = sub;
 }
 
+/* load.c: a whole file, for the caller to free(). Returns its length, or -errno. */
+ssize_t kci_eds_read_file(const char *path, char **data);
+
 /* report.c */
 void kci_eds_warn(struct eds_file *file, unsigned int line, const char *format, ...)
 	KCI_PRINTF(3, 4);

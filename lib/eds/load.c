@@ -124,25 +124,36 @@ static ssize_t read_all(int fd, const char *path, char **data)
 	return too_big(path);
 }
 
+ssize_t kci_eds_read_file(const char *path, char **data)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+	ssize_t size;
+
+	*data = NULL;
+	if (fd < 0)
+		return kci_fail_errno("%s", path);
+	size = read_all(fd, path, data);
+	close(fd);
+	if (size < 0) {
+		free(*data);
+		errno = -size;
+	}
+	return size;
+}
+
 struct kco_dict *kco_eds_load(const char *path, unsigned int flags, kco_warning_fn warn,
 			      void *context)
 {
-	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-	struct kco_dict *dict = NULL;
-	char *data = NULL;
-	ssize_t size;
+	struct kco_dict *dict;
+	char *data;
+	ssize_t size = kci_eds_read_file(path, &data);
 	int err;
 
-	if (fd < 0) {
-		kci_fail_errno("%s", path);
+	if (size < 0)
 		return NULL;
-	}
-	size = read_all(fd, path, &data);
-	if (size >= 0)
-		dict = kco_eds_parse(path, data, size, flags, warn, context);
+	dict = kco_eds_parse(path, data, size, flags, warn, context);
 	err = errno;
 	free(data);
-	close(fd);
 	errno = err;
 	return dict;
 }

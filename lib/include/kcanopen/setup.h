@@ -59,15 +59,23 @@ KCO_API void kco_setup_free(struct kco_setup *setup);
 KCO_API int kco_setup_add_identity(struct kco_setup *setup, const struct kco_dict *dict);
 
 /**
+ * kco_entry_is_downloaded() - whether a parameter value of this entry would be written
+ * @entry: the entry
+ *
+ * Return: false if it cannot be written, and for objects that are commands or that would cut
+ * the connection: 0x1003, 0x1010, 0x1011, 0x1200, 0x1F50 and 0x1F51.
+ */
+KCO_API bool kco_entry_is_downloaded(const struct kco_entry *entry);
+
+/**
  * kco_setup_add_values() - write the parameter values of a DCF or XDC
  * @setup: the set-up
  * @dict: the configuration, which is not needed afterwards. An EDS adds no steps.
  *
- * Every PDO that changes is switched off first, and gets its COB-ID last. Left out are
- * entries that cannot be written, and objects that are commands or that would cut the
- * connection: 0x1003, 0x1010, 0x1011, 0x1200, 0x1F50 and 0x1F51.
+ * Every PDO that changes is switched off first, and gets its COB-ID last. A default is sent
+ * only to complete a mapping. See also kco_entry_is_downloaded().
  *
- * Return: 0, -ENOMEM, or -EINVAL for a mapping that counts more entries than it has.
+ * Return: 0, -ENOMEM, -E2BIG, or -EINVAL for a mapping that counts more entries than it has.
  */
 KCO_API int kco_setup_add_values(struct kco_setup *setup, const struct kco_dict *dict);
 
@@ -193,6 +201,7 @@ KCO_API int kco_setup_add_pdo_write(struct kco_setup *setup, const struct kco_pd
  * @write: true for a write
  * @data: what to write, in bus order; NULL for a read
  * @size: its length, or the most bytes to read
+ * @slow: the device writes its flash memory before it answers, which may take seconds
  */
 struct kco_step {
 	uint16_t index;
@@ -200,6 +209,7 @@ struct kco_step {
 	bool write;
 	const void *data;
 	size_t size;
+	bool slow;
 };
 
 /**
