@@ -80,3 +80,12 @@ const struct kco_key *kco_profile_key(const char *profile, unsigned int n)
 
 	return key ? &key->about : NULL;
 }
+
+const struct kco_key *kco_profile_printout(const char *profile, unsigned int n)
+{
+	const struct kci_profile *layers[KCI_MAX_LAYERS];
+	int depth = find_layers(profile, layers);
+	const struct kci_printout *printout = depth < 0 ? NULL : kci_printout_at(layers, depth, n);
+
+	return printout ? &printout->about : NULL;
+}

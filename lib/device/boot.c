@@ -20,9 +20,7 @@ int kco_device_check(struct kco_device *dev)
 {
 	int err = kci_device_changeable(dev);
 
-	for (unsigned int i = 0; i < dev->depth && !err; i++)
-		err = dev->layers[i]->check ? dev->layers[i]->check(dev) : 0;
-	return err;
+	return err ? err : kci_hooks_up(dev, KCI_HOOK(check));
 }
 
 static int open_store(struct kco_device *dev)
@@ -110,8 +108,7 @@ static int attach(struct kco_device *dev)
 	err = err ?: kci_persist_attach(dev);
 	err = err ?: kci_address_attach(dev);
 	err = err ?: kci_bitrate_attach(dev);
-	for (unsigned int i = 0; i < dev->depth && !err; i++)
-		err = dev->layers[i]->attach ? dev->layers[i]->attach(dev) : 0;
+	err = err ?: kci_hooks_up(dev, KCI_HOOK(attach));
 	if (err)
 		return err;
 	dev->events = (struct kci_watch){ .fd = kco_node_fd(dev->node), .ready = events_ready };
@@ -120,10 +117,10 @@ static int attach(struct kco_device *dev)
 
 static int run(struct kco_device *dev)
 {
-	int err = 0;
+	int err;
 
-	for (unsigned int i = 0; i < dev->depth && !err; i++)
-		err = dev->layers[i]->start ? dev->layers[i]->start(dev) : 0;
+	dev->online = true;
+	err = kci_hooks_up(dev, KCI_HOOK(start));
 	if (err || !dev->settings.watchdog_ms)
 		return err;
 	dev->feeder.expired = feed;
@@ -167,7 +164,7 @@ int kco_device_start(struct kco_device *dev)
 		return kci_fail(EINVAL, "no interface is given");
 
 	dev->phase = KCI_PHASE_STARTING;
-	err = open_store(dev) ?: get_node(dev) ?: attach(dev);
+	err = open_store(dev) ?: kci_hooks_up(dev, KCI_HOOK(open)) ?: get_node(dev) ?: attach(dev);
 	if (!err && !dev->taken_over)
 		err = kco_node_start(dev->node);
 	err = err ?: run(dev);
@@ -185,12 +182,13 @@ void kci_device_halt(struct kco_device *dev)
 {
 	bool running = dev->phase == KCI_PHASE_RUNNING;
 
-	for (unsigned int i = dev->depth; running && i--;) {
-		if (dev->layers[i]->stop)
-			dev->layers[i]->stop(dev);
-	}
-	if (dev->node && (running || !dev->taken_over) && kco_node_delete(dev->node) &&
-	    errno != ENODEV)
+	if (running)
+		kci_hooks_down(dev, KCI_HOOK(stop));
+	dev->online = false;
+	if (dev->phase != KCI_PHASE_NEW)
+		kci_hooks_down(dev, KCI_HOOK(close));
+	if (dev->node && (running ? !dev->keep_node : !dev->taken_over) &&
+	    kco_node_delete(dev->node) && errno != ENODEV)
 		kci_log(dev, LOG_WARNING, "%s", kco_error());
 	dev->phase = KCI_PHASE_OVER;
 }

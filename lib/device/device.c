@@ -105,10 +105,7 @@ void kco_device_free(struct kco_device *dev)
 	if (!dev)
 		return;
 	kci_device_halt(dev);
-	for (unsigned int i = dev->depth; i--;) {
-		if (dev->layers[i]->release)
-			dev->layers[i]->release(dev);
-	}
+	kci_hooks_down(dev, KCI_HOOK(release));
 	kco_node_close(dev->node);
 	for (unsigned int i = 0; i < dev->depth; i++)
 		free(dev->data[i]);
@@ -144,6 +141,26 @@ bool kci_device_simulated(const struct kco_device *dev)
 bool kci_device_taken_over(const struct kco_device *dev)
 {
 	return dev->taken_over;
+}
+
+bool kci_device_returned(const struct kco_device *dev)
+{
+	return dev->returned;
+}
+
+bool kci_device_online(const struct kco_device *dev)
+{
+	return dev->online;
+}
+
+const char *kci_device_interface(const struct kco_device *dev)
+{
+	return dev->settings.interface;
+}
+
+void kci_device_keep_node(struct kco_device *dev)
+{
+	dev->keep_node = true;
 }
 
 void *kci_profile_data(struct kco_device *dev, const struct kci_profile *profile)

@@ -72,6 +72,10 @@ enum kci_phase {
  * @bindings: from the key "bind", or NULL
  * @phase: where in its life the device is
  * @taken_over: see kci_device_taken_over()
+ * @returned: see kci_device_returned()
+ * @online: see kci_device_online()
+ * @keep_node: see kci_device_keep_node()
+ * @mark_extra: a checksum of further settings that a node must have to be taken over
  * @node: the owner's handle
  * @store: what the device remembers
  * @faults: bit n: enum kci_fault n is active, or may be after a take-over
@@ -94,6 +98,10 @@ struct kco_device {
 	struct kci_bindings *bindings;
 	enum kci_phase phase;
 	bool taken_over;
+	bool returned;
+	bool online;
+	bool keep_node;
+	uint32_t mark_extra;
 	struct kco_node *node;
 	struct kci_store store;
 	unsigned int faults;
@@ -120,6 +128,22 @@ const struct kci_key *kci_key_at(const struct kci_profile *const *layers, unsign
 
 /* Return: 0, or -EBUSY once the device was started. */
 int kci_device_changeable(const struct kco_device *dev);
+
+/* print.c */
+
+/* Return: printout @n of a device with these layers, or NULL. */
+const struct kci_printout *kci_printout_at(const struct kci_profile *const *layers,
+					   unsigned int depth, unsigned int n);
+
+/* hooks.c */
+
+#define KCI_HOOK(name) offsetof(struct kci_profile, name)
+
+/* Call a KCI_HOOK() of each layer, from check to start. The first failure ends it. */
+int kci_hooks_up(struct kco_device *dev, size_t offset);
+
+/* Likewise, from stop to release. */
+void kci_hooks_down(struct kco_device *dev, size_t offset);
 
 /* loop.c */
 

@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <syslog.h>
 
 #include <kcanopen/device.h>
@@ -31,6 +32,12 @@ struct kci_key {
 	int (*set)(struct kco_device *dev, const char *value);
 };
 
+/* The flags of @about say which of KCO_PRINT_JSON and KCO_PRINT_CSV @format may be besides 0. */
+struct kci_printout {
+	struct kco_key about;
+	int (*print)(struct kco_device *dev, FILE *out, unsigned int format);
+};
+
 /* What can go wrong around a profile. Each lasts until the next successful save. */
 enum kci_fault {
 	KCI_FAULT_STORAGE,  /* a save failed, or the stored state was damaged */
@@ -48,18 +55,29 @@ enum kci_fault {
  * @size: bytes of zeroed state, see kci_profile_data()
  * @keys: settings besides those of @base, ending with an empty one; or NULL
  * @bind: its signals and its part in bindings, see bind.h; or NULL
+ * @printouts: what kco_device_print() offers, likewise
  * @init: set defaults; may change kco_device_dict() and kci_device_config()
  * @check: all keys are set: check them together and complete the dictionary. May be
  *	   called more than once, and without a module.
+ * @open: the stored state is loaded, and there is no node yet. Open what has to work without
+ *	  one, such as sockets.
  * @attach: the node is owned and has its stored values, but is not yet on the bus unless it
- *	    was taken over. Claim, listen and open here, so that a failure leaves no trace.
+ *	    was taken over. Claim and listen here, so that a failure leaves no trace.
  * @start: the node is on the bus, and its live values are loaded
  * @stop: the node is about to be deleted, or has been; only follows a successful start
+ * @offline: the device runs without a node, because its interface is missing or no node could
+ *	     be started there. May be called again before the next @start.
+ * @close: the device ends; follows the last @stop, and also an @open that failed
  * @release: free the state, at whatever stage it is
  * @transient: true for a writable entry that 0x1010 must not save
  * @fault: show a fault on the bus; the outermost profile that has this hook decides
  *
- * Every hook is optional. Those of @base run first, but last for @stop and @release.
+ * Every hook is optional. Those of @base run first, but last from @stop to @release.
+ *
+ * A device outlives its interface, and gets a new node when that returns. So @attach, @start and
+ * @stop run once for each node, and no listener, request or transfer may be kept from one to the
+ * next. From @open on there is always a handle; without a node, its calls fail with -ENODEV.
+ * Timers and watches go on.
  */
 struct kci_profile {
 	const char *name;
@@ -69,11 +87,15 @@ struct kci_profile {
 	size_t size;
 	const struct kci_key *keys;
 	const struct kci_bind_ops *bind;
+	const struct kci_printout *printouts;
 	int (*init)(struct kco_device *dev);
 	int (*check)(struct kco_device *dev);
+	int (*open)(struct kco_device *dev);
 	int (*attach)(struct kco_device *dev);
 	int (*start)(struct kco_device *dev);
 	void (*stop)(struct kco_device *dev);
+	void (*offline)(struct kco_device *dev);
+	void (*close)(struct kco_device *dev);
 	void (*release)(struct kco_device *dev);
 	bool (*transient)(uint16_t index, uint8_t sub);
 	void (*fault)(struct kco_device *dev, enum kci_fault fault, bool active);
@@ -92,6 +114,18 @@ bool kci_device_simulated(const struct kco_device *dev);
 
 /* True if the node was already running: its values, errors and NMT state are not fresh. */
 bool kci_device_taken_over(const struct kco_device *dev);
+
+/* True if the device has had a node before this one, which is therefore no power-on. */
+bool kci_device_returned(const struct kco_device *dev);
+
+/* True from the @start of a node until its @stop. */
+bool kci_device_online(const struct kco_device *dev);
+
+/* What the interface is called now. */
+const char *kci_device_interface(const struct kco_device *dev);
+
+/* The node holds outputs: leave it behind at the end, as one that has lost its owner. */
+void kci_device_keep_node(struct kco_device *dev);
 
 /* Control characters are escaped. */
 void kci_log(struct kco_device *dev, int priority, const char *format, ...) KCI_PRINTF(3, 4);

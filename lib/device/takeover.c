@@ -53,6 +53,7 @@ int kci_takeover_mark(struct kco_device *dev)
 		kci_configured_id(dev),
 		kci_configured_bitrate(dev),
 		dev->switches.wipe,
+		dev->mark_extra,
 		kco_config_options(dev->config),
 		kco_config_bitrates(dev->config),
 		kco_config_owner_loss(dev->config),

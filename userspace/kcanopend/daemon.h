@@ -5,9 +5,6 @@
 
 #include "plan.h"
 
-/* Bad flags or a bad configuration: trying again will not help. */
-#define EXIT_USAGE 2
-
 /* Run until SIGTERM, SIGINT or SIGHUP. Return: the exit status. */
 int daemon_run(const struct plan *plan);
 

@@ -9,12 +9,13 @@
 #include <sys/resource.h>
 #include <syslog.h>
 
-#include <json.h>
-
 #include "daemon.h"
+#include "print.h"
 
-#define MAX_FLAGS   128
-#define HELP_COLUMN 26
+#define MAX_FLAGS     256
+#define MAX_FLAG_NAME 48
+#define PRINT_PREFIX  "print-"
+#define HELP_COLUMN   26
 
 enum flag {
 	FLAG_HELP = 'h',
@@ -22,6 +23,8 @@ enum flag {
 	FLAG_CONFIG,
 	FLAG_CHECK,
 	FLAG_JSON,
+	FLAG_CSV,
+	FLAG_PRINT,
 	FLAG_PRINT_EDS,
 	FLAG_QUIET,
 	FLAG_VERSION,
@@ -33,7 +36,8 @@ static const struct {
 } own_flags[] = {
 	{ FLAG_CONFIG, { "config", "FILE", "run the nodes of this file, a section each" } },
 	{ FLAG_CHECK, { "check", NULL, "check and print the settings, and run nothing" } },
-	{ FLAG_JSON, { "json", NULL, "with --check: print JSON" } },
+	{ FLAG_JSON, { "json", NULL, "with --check or a --print flag: print JSON" } },
+	{ FLAG_CSV, { "csv", NULL, "with a --print flag: print CSV" } },
 	{ FLAG_PRINT_EDS, { "print-eds", NULL, "print the node's EDS file, and run nothing" } },
 	{ FLAG_QUIET, { "quiet", NULL, "report only warnings and errors" } },
 	{ FLAG_VERSION, { "version", NULL, "print the version" } },
@@ -44,13 +48,15 @@ static const struct {
 
 struct request {
 	struct plan plan;
-	enum flag action; /* 0 to run */
-	bool json;
+	enum flag action;	      /* 0 to run */
+	char printout[MAX_FLAG_NAME]; /* of FLAG_PRINT */
+	unsigned int format;	      /* 0 or KCO_PRINT_* */
 };
 
-static void print_flag(const struct kco_key *key)
+static void print_flag(const char *prefix, const struct kco_key *key)
 {
-	int width = printf("  --%s%s%s", key->name, key->argument ? " " : "", key->argument ?: "");
+	int width = printf("  --%s%s%s%s", prefix, key->name, key->argument ? " " : "",
+			   key->argument ?: "");
 
 	if (width >= HELP_COLUMN) {
 		putchar('\n');
@@ -68,13 +74,20 @@ static void print_help(void)
 	     "       kcanopend --config FILE [FLAG]...\n\n"
 	     "Runs CANopen devices in the foreground, and deletes their nodes when it is stopped.\n");
 	for (size_t i = 0; i < OWN_FLAGS; i++)
-		print_flag(&own_flags[i].about);
+		print_flag("", &own_flags[i].about);
 	puts("\nFor every node; without the dashes, these are the keys of the file:");
 	for (unsigned int n = 0; (key = key_at(n, &profile)); n++) {
 		if (profile != last)
 			printf("\nProfile %s, %s:\n", profile, kco_profile_summary(profile));
 		last = profile;
-		print_flag(key);
+		print_flag("", key);
+	}
+	last = NULL;
+	for (unsigned int n = 0; (key = printout_at(n, &profile)); n++) {
+		if (profile != last)
+			printf("\nProfile %s prints, and runs nothing:\n", profile);
+		last = profile;
+		print_flag(PRINT_PREFIX, key);
 	}
 	puts("\nExamples:\n"
 	     "  kcanopend can0 --profile bs4591 --dip 100100 --state /var/lib/kcanopen\n"
@@ -84,6 +97,7 @@ static void print_help(void)
 
 static void list_options(struct option options[MAX_FLAGS])
 {
+	static char print_flags[MAX_FLAGS][MAX_FLAG_NAME];
 	const struct kco_key *key;
 	const char *profile;
 	size_t count;
@@ -98,6 +112,10 @@ static void list_options(struct option options[MAX_FLAGS])
 						    key->argument ? required_argument :
 								    optional_argument,
 						    NULL, FLAG_KEY };
+	for (unsigned int n = 0; count < MAX_FLAGS - 1 && (key = printout_at(n, &profile)); n++) {
+		snprintf(print_flags[n], MAX_FLAG_NAME, PRINT_PREFIX "%s", key->name);
+		options[count++] = (struct option){ print_flags[n], no_argument, NULL, FLAG_PRINT };
+	}
 	options[count] = (struct option){};
 }
 
@@ -114,7 +132,8 @@ static bool take_flag(struct request *request, int flag, const char *name, const
 		plan->file = optarg;
 		return true;
 	case FLAG_JSON:
-		request->json = true;
+	case FLAG_CSV:
+		request->format |= flag == FLAG_JSON ? KCO_PRINT_JSON : KCO_PRINT_CSV;
 		return true;
 	case FLAG_QUIET:
 		say_up_to(LOG_WARNING);
@@ -124,10 +143,26 @@ static bool take_flag(struct request *request, int flag, const char *name, const
 	case '?':
 		return plan_error(plan, 0, "cannot take %s: see kcanopend --help", given);
 	default:
+		if (flag == FLAG_PRINT)
+			strcpy(request->printout, name + strlen(PRINT_PREFIX));
 		if (request->action != FLAG_HELP)
 			request->action = flag;
 		return true;
 	}
+}
+
+static bool check_format(const struct request *request)
+{
+	const struct plan *plan = &request->plan;
+
+	if (request->format == (KCO_PRINT_JSON | KCO_PRINT_CSV))
+		return plan_error(plan, 0, "give either --json or --csv");
+	if (!request->format || request->action == FLAG_PRINT)
+		return true;
+	if (request->format == KCO_PRINT_CSV)
+		return plan_error(plan, 0, "--csv goes with a profile's --print flag");
+	return request->action == FLAG_CHECK ||
+	       plan_error(plan, 0, "--json goes with --check or a profile's --print flag");
 }
 
 static bool parse_arguments(struct request *request, int argc, char **argv)
@@ -147,8 +182,8 @@ static bool parse_arguments(struct request *request, int argc, char **argv)
 	if (argc - optind > 1)
 		return plan_error(&request->plan, 0, "'%s' is one argument too many",
 				  argv[optind + 1]);
-	if (request->json && request->action != FLAG_CHECK)
-		return plan_error(&request->plan, 0, "--json goes with --check");
+	if (!check_format(request))
+		return false;
 	return optind == argc || plan_set(&request->plan, "interface", argv[optind], 0);
 }
 
@@ -171,89 +206,6 @@ static bool complete_plan(struct plan *plan, bool needs_interface)
 	return true;
 }
 
-static void print_section(const struct section *section)
-{
-	if (section->name)
-		printf("[%s]\n", section->name);
-	for (size_t i = 0; i < section->count; i++) {
-		const struct setting *setting = &section->settings[i];
-		char *value = kco_value_format(CANOPEN_TYPE_VISIBLE_STRING, setting->value,
-					       strlen(setting->value), KCO_FORMAT_ESCAPE);
-		const char *quote = strpbrk(setting->value, " ;#\"'") ? "\"" : "";
-
-		printf("%s = %s%s%s\n", setting->key, quote, value ?: "", quote);
-		free(value);
-	}
-}
-
-/* A key that may repeat has an array of values. */
-static json_object *section_json(const struct section *section)
-{
-	json_object *node = json_object_new_object();
-
-	for (size_t i = 0; i < section->count; i++) {
-		const struct setting *setting = &section->settings[i];
-		json_object *value = json_object_new_string(setting->value), *list;
-
-		if (!(key_find(setting->key)->flags & KCO_KEY_REPEATS)) {
-			json_object_object_add(node, setting->key, value);
-			continue;
-		}
-		if (!json_object_object_get_ex(node, setting->key, &list)) {
-			list = json_object_new_array();
-			json_object_object_add(node, setting->key, list);
-		}
-		json_object_array_add(list, value);
-	}
-	return node;
-}
-
-static void print_json(const struct plan *plan)
-{
-	json_object *root = json_object_new_object(), *nodes = json_object_new_array();
-
-	json_object_object_add(root, "nodes", nodes);
-	for (size_t i = 0; i < plan->count; i++)
-		json_object_array_add(nodes, section_json(&plan->sections[i]));
-	puts(json_object_to_json_string_ext(root, JSON_C_TO_STRING_NOSLASHESCAPE));
-	json_object_put(root);
-}
-
-static int check(const struct plan *plan, bool json)
-{
-	for (size_t i = 0; i < plan->count; i++) {
-		struct kco_device *device = plan_device(plan, &plan->sections[i]);
-
-		if (!device)
-			return EXIT_USAGE;
-		kco_device_free(device);
-	}
-	for (size_t i = 0; i < plan->count && !json; i++)
-		print_section(&plan->sections[i]);
-	if (json)
-		print_json(plan);
-	return EXIT_SUCCESS;
-}
-
-static int print_eds(const struct plan *plan)
-{
-	struct kco_device *device = NULL;
-	int err;
-
-	if (plan->count > 1)
-		plan_error(plan, 0, "--print-eds needs one node, and %s has %zu", plan->file,
-			   plan->count);
-	else
-		device = plan_device(plan, plan->sections);
-	if (!device)
-		return EXIT_USAGE;
-	err = kco_eds_write(kco_device_dict(device), stdout, 0);
-	if (err)
-		say(LOG_ERR, NULL, "%s", kco_error());
-	kco_device_free(device);
-	return err ? EXIT_FAILURE : EXIT_SUCCESS;
-}
-
 /* A device holds several descriptors, and the usual soft limit is only there for select(). */
 static void allow_descriptors(void)
 {
@@ -271,12 +223,15 @@ static int act(struct request *request)
 		print_help();
 	else if (request->action == FLAG_VERSION)
 		puts("kcanopend " KCANOPEN_VERSION);
-	else if (!complete_plan(&request->plan, request->action != FLAG_PRINT_EDS))
+	else if (!complete_plan(&request->plan,
+				request->action != FLAG_PRINT_EDS && request->action != FLAG_PRINT))
 		return EXIT_USAGE;
 	else if (request->action == FLAG_CHECK)
-		return check(&request->plan, request->json);
+		return print_settings(&request->plan, request->format);
 	else if (request->action == FLAG_PRINT_EDS)
 		return print_eds(&request->plan);
+	else if (request->action == FLAG_PRINT)
+		return print_document(&request->plan, request->printout, request->format);
 	else
 		return daemon_run(&request->plan);
 	return EXIT_SUCCESS;

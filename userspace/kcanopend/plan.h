@@ -10,6 +10,9 @@
 
 #define PRINTF(string, first) __attribute__((__format__(printf, string, first)))
 
+/* Bad flags or a bad configuration: trying again will not help. */
+#define EXIT_USAGE 2
+
 /* @line is 0 for a flag. */
 struct setting {
 	char *key;

@@ -10,6 +10,8 @@
 #ifndef KCANOPEN_DEVICE_H
 #define KCANOPEN_DEVICE_H
 
+#include <stdio.h>
+
 #include <kcanopen/error.h>
 
 #ifdef __cplusplus
@@ -76,6 +78,32 @@ KCO_API struct kco_dict *kco_device_dict(struct kco_device *device);
 
 /* Check that the settings fit together, and complete the dictionary. Needs no module. */
 KCO_API int kco_device_check(struct kco_device *device);
+
+#define KCO_PRINT_JSON (1U << 8)
+#define KCO_PRINT_CSV  (1U << 9)
+
+/**
+ * kco_profile_printout() - list the documents that a profile can print of a device
+ * @profile: its name
+ * @n: from 0
+ *
+ * Return: the document's name and help, or NULL past the last. Its flags say which of
+ * KCO_PRINT_JSON and KCO_PRINT_CSV it has besides its usual form.
+ */
+KCO_API const struct kco_key *kco_profile_printout(const char *profile, unsigned int n);
+
+/**
+ * kco_device_print() - print a document of a device, as a --print flag of kcanopend does
+ * @device: a configured device. Needs no module.
+ * @name: from kco_profile_printout(), such as "map"
+ * @format: 0 for the usual form, KCO_PRINT_JSON or KCO_PRINT_CSV
+ * @out: where to write it
+ *
+ * Return: 0 or -errno: -ENOENT if the device has no such document, -ENOTSUP if that lacks
+ * @format, or an error of kco_device_check() or of @out.
+ */
+KCO_API int kco_device_print(struct kco_device *device, const char *name, unsigned int format,
+			     FILE *out);
 
 /**
  * kco_device_start() - check the settings, load the stored state and go on the bus

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* Calling the hooks of a device's life: in order on the way up, and in reverse on the way down. */
+
+#include "device/device.h"
+
+/* Return: whose hooks come at place @n, or NULL past the last. */
+static const struct kci_profile *hooks_at(const struct kco_device *dev, unsigned int n)
+{
+	return n < dev->depth ? dev->layers[n] : NULL;
+}
+
+int kci_hooks_up(struct kco_device *dev, size_t offset)
+{
+	const struct kci_profile *hooks;
+
+	for (unsigned int n = 0; (hooks = hooks_at(dev, n)); n++) {
+		int (*const *hook)(struct kco_device * dev) = (const void *)hooks + offset;
+		int err = *hook ? (*hook)(dev) : 0;
+
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
+void kci_hooks_down(struct kco_device *dev, size_t offset)
+{
+	unsigned int n = 0;
+
+	while (hooks_at(dev, n))
+		n++;
+	while (n--) {
+		void (*const *hook)(struct kco_device * dev) = (const void *)hooks_at(dev, n) +
+							       offset;
+
+		if (*hook)
+			(*hook)(dev);
+	}
+}
