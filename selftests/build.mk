@@ -18,7 +18,8 @@ TEST_FLAGS := -Iselftests/common -isystem $(KTOOLS)/tools/testing/selftests \
 support = $(filter-out %_test.c %_helper.c %_fuzz.c,$(wildcard $(1:%=selftests/%/*.c)))
 programs = $(patsubst %.c,$(BUILD)/%,$(wildcard $1))
 
-CORE_SRCS := $(call find,kernel/core,*.c) $(call support,core) selftests/common/frame.c
+CORE_SRCS := $(call find,kernel/core,*.c) $(call support,core) selftests/common/frame.c \
+	selftests/common/script.c
 CORE_TESTS := $(call programs,selftests/core/*_test.c)
 COVERAGE_TESTS := $(CORE_TESTS:$(BUILD)/%=$(BUILD)/coverage/%)
 HOST_TESTS := $(call programs,selftests/host/*_test.c)

@@ -16,4 +16,10 @@
 #undef TEST_TIMEOUT_DEFAULT
 #define TEST_TIMEOUT_DEFAULT 600
 
+/* ASSERT_TRUE() for a check that has already said where and why it failed. */
+static inline void harness_require(struct __test_metadata *_metadata, bool passed)
+{
+	ASSERT_TRUE(passed);
+}
+
 #endif /* SELFTESTS_HARNESS_H */

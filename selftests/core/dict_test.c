@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Building a dictionary from untrusted descriptions. */
 #include "harness.h"
-#include "script.h"
+#include "sim_script.h"
 
 TEST(a_bad_description_is_refused_with_its_reason)
 {
@@ -80,9 +80,10 @@ TEST(memory_is_limited_for_defaults_and_for_stored_values)
 	static u8 image[6 << 20];
 
 	script_begin("2000:00 domain rw - room=800000");
-	ASSERT_TRUE(play("new !EINVAL") && script_end());
+	PLAY("new !EINVAL");
+	ASSERT_TRUE(script_end());
 	script_begin("2000:00 domain rw - room=600000");
-	ASSERT_TRUE(play("attach"));
+	PLAY("attach");
 	EXPECT_EQ(CANOPEN_ABORT_MEMORY,
 		  sim_set_bytes(0x200000, CANOPEN_VALUE_STORED, image, sizeof(image)));
 	EXPECT_EQ(0, sim_set_bytes(0x200000, CANOPEN_VALUE_STORED, image, sizeof(image) / 2));
@@ -112,7 +113,7 @@ TEST(a_get_into_too_little_room_says_how_much_it_needs)
 	u8 room[2];
 
 	script_begin("");
-	ASSERT_TRUE(play("r 2003:00 0"));
+	PLAY("r 2003:00 00");
 	EXPECT_EQ(CANOPEN_ABORT_TOO_LONG, sim_get(0x200100, 0, &item, room, sizeof(room)));
 	EXPECT_EQ(7, item.v.size);
 	EXPECT_EQ(CANOPEN_ABORT_TOO_LONG, sim_get(0x100000, 0, &item, room, sizeof(room)));
@@ -122,7 +123,14 @@ TEST(a_get_into_too_little_room_says_how_much_it_needs)
 
 SCRIPT_WITH(
 	parameters_of_odd_types_are_served_and_otherwise_ignored,
-	"1017:00 text rw x; 1005:00 u64 rw 40000080; 1A00:00 real32 rw 1; 1201:02 none; 1601:00 none",
-	"> 609#2F 1710 00 01000000; < 589#60*;" START "> 309#; quiet 1s; w 1201:01 601")
+	"1017:00 text rw x; 1005:00 u64 rw 40000080; 1A00:00 real32 rw 1; 1201:02 none; 1601:00 none")
+{
+	PLAY("> 609#2F 1710 00 01000000");
+	PLAY("< 589#60*");
+	PLAY(START);
+	PLAY("> 309#");
+	PLAY("quiet 1s");
+	PLAY("w 1201:01 00000601");
+}
 
 TEST_HARNESS_MAIN

@@ -55,7 +55,8 @@ struct row {
 static struct row rows[MAX_ROWS];
 static u32 nr_rows;
 
-bool sim_parse_word(const char **text, char *word, size_t size)
+/* Takes a word from *@text, or returns false at its end. */
+static bool parse_word(const char **text, char *word, size_t size)
 {
 	size_t len;
 
@@ -68,7 +69,8 @@ bool sim_parse_word(const char **text, char *word, size_t size)
 	return len;
 }
 
-u32 sim_parse_key(const char **text)
+/* Takes "2004:00" from *@text. */
+static u32 parse_key(const char **text)
 {
 	char *end;
 	u32 key = strtoul(*text, &end, 16) << 8;
@@ -88,20 +90,28 @@ static u8 position(const char *word, const char *const *names, u8 count)
 	abort();
 }
 
-static void parse_option(struct co_desc *desc, const char *word)
+static void parse_option(struct co_desc *desc, char *word)
 {
-	const char *value = strchr(word, '=');
-	u64 number = value ? strtoull(value + 1, NULL, 16) : 0;
+	static const char *const fields[] = { "low", "high", "room" };
+	char *value = strchr(word, '=');
+	u64 number;
 
 	if (!value) {
 		desc->attrs |= BIT(position(word, attrs, ARRAY_SIZE(attrs)));
-	} else if (*word == 'l') {
+		return;
+	}
+	*value = '\0';
+	number = strtoull(value + 1, NULL, 16);
+	switch (position(word, fields, ARRAY_SIZE(fields))) {
+	case 0:
 		desc->flags |= CO_F_LOW;
 		desc->limits.low = number;
-	} else if (*word == 'h') {
+		break;
+	case 1:
 		desc->flags |= CO_F_HIGH;
 		desc->limits.high = number;
-	} else {
+		break;
+	default:
 		desc->capacity = number;
 	}
 }
@@ -111,18 +121,18 @@ static void parse_row(const char **text, struct row *row)
 	struct co_desc *desc = &row->desc;
 	char word[WORD_SIZE];
 
-	sim_parse_word(text, word, sizeof(word));
+	parse_word(text, word, sizeof(word));
 	desc->type = position(word, types, ARRAY_SIZE(types));
 	if (!desc->type)
 		return;
-	sim_parse_word(text, word, sizeof(word));
+	parse_word(text, word, sizeof(word));
 	desc->access = position(word, accesses, ARRAY_SIZE(accesses));
-	sim_parse_word(text, row->text, sizeof(row->text));
+	parse_word(text, row->text, sizeof(row->text));
 	if (co_types[desc->type].size)
 		desc->def = strtoull(row->text, NULL, 16);
 	else if (strcmp(row->text, "-"))
 		desc->data_len = strlen(row->text);
-	while (sim_parse_word(text, word, sizeof(word)))
+	while (parse_word(text, word, sizeof(word)))
 		parse_option(desc, word);
 }
 
@@ -142,7 +152,7 @@ static void put_row(const struct row *row)
 static void parse(const char *text)
 {
 	while (*(text += strspn(text, " ;"))) {
-		struct row row = { .desc.key = sim_parse_key(&text) };
+		struct row row = { .desc.key = parse_key(&text) };
 		u32 last = row.desc.key;
 
 		if (*text == '-')

@@ -2,7 +2,7 @@
 /* What holds for any input, tried with the same random ones on every run. */
 #include "chaos.h"
 #include "harness.h"
-#include "script.h"
+#include "sim_script.h"
 
 #define ROUNDS 300
 
@@ -42,11 +42,11 @@ static u32 cut(u8 bits[8])
 
 static bool map(u16 mapping, const u8 *bits, u32 count)
 {
-	bool good = play("w %X:00 0", mapping);
+	bool good = play("w %X:00 00", mapping);
 
 	for (u32 i = 0; i < count && good; i++)
 		good = play("w %X:%X 2100%02X%02X", mapping, i + 1, i + 1, bits[i]);
-	return good && play("w %X:00 %X", mapping, count);
+	return good && play("w %X:00 %02X", mapping, count);
 }
 
 TEST(any_mapping_carries_its_values_from_one_node_to_another)
@@ -61,11 +61,16 @@ TEST(any_mapping_carries_its_values_from_one_node_to_another)
 		ASSERT_TRUE(play(TPDO_OFF) && map(0x1a00, bits, count) && play(TPDO_ON));
 		for (u32 i = 0; i < count; i++)
 			ASSERT_EQ(0, sim_set(CO_KEY(0x2100, i + 1), 0, values[i]));
-		ASSERT_TRUE(play("add 10; w 1400:01 80000000") && map(0x1600, bits, count));
-		ASSERT_TRUE(play("w 1400:01 189; > 000#010A; < 18A#00;" START "< 189#*"));
+		ASSERT_TRUE(play("add 10") && play("w 1400:01 80000000") &&
+			    map(0x1600, bits, count));
+		PLAY("w 1400:01 00000189");
+		PLAY("> 000#010A");
+		PLAY("< 18A#00");
+		PLAY(START);
+		PLAY("< 189#*");
 		for (u32 i = 0; i < count; i++)
-			ASSERT_TRUE(play("get 2100:%X %llX", i + 1,
-					 (unsigned long long)(values[i] & co_mask(bits[i]))));
+			PLAY("get 2100:%X %llX", i + 1,
+			     (unsigned long long)(values[i] & co_mask(bits[i])));
 		ASSERT_TRUE(script_end());
 	}
 }
@@ -103,7 +108,8 @@ static bool transfer(u8 *data, u32 size, u32 flags)
 TEST(any_sdo_transfer_returns_what_was_written_despite_lost_segments)
 {
 	script_begin("");
-	ASSERT_TRUE(play("add 10; node 9"));
+	PLAY("add 10");
+	PLAY("node 9");
 	sim.filter = lossy;
 	for (int round = 0; round < ROUNDS; round++) {
 		u8 out[0x1000], in[sizeof(out)];

@@ -41,7 +41,7 @@ struct sim_node {
  * @bus: the interface
  * @bus_due: its timer
  * @nodes: on it
- * @nr_nodes: see @nodes
+ * @nr_nodes: how many of @nodes are in use
  * @node: the one that a script addresses
  * @queue: frames in the interface
  * @log: frames that have been on the wire, and that the test has not taken
@@ -112,10 +112,6 @@ int sim_leave(int result);
  * Numbers are hexadecimal. The default of a string or domain is a word, or "-" for none.
  */
 struct sim_node *sim_create(const struct co_config *config, const char *changes);
-/* Takes "2004:00" from *@text. */
-u32 sim_parse_key(const char **text);
-/* Takes a word from *@text, or returns false at its end. */
-bool sim_parse_word(const char **text, char *word, size_t size);
 
 /* Values as an application sets and gets them. Each returns 0, an abort code, or -errno. */
 int sim_set(u32 key, u32 flags, u64 number);

@@ -8,8 +8,8 @@
 #include "harness.h"
 #include "devices_fixture.h"
 
-#define SET_125K "> 7E5#13 00 04 0000000000;"
-#define ACTIVATE "> 7E5#15 0A00 0000000000;"
+#define SET_125K "> 7E5#13 00 04 0000000000"
+#define ACTIVATE "> 7E5#15 0A00 0000000000"
 
 static uint32_t bitrate(void)
 {
@@ -49,7 +49,8 @@ TEST_F(bitrate, dip_5_and_6_set_it)
 		struct kco_device *device = devices_run("bs4592", SETTINGS("dip", rows[i].dip));
 
 		EXPECT_EQ(rows[i].bitrate, bitrate());
-		PLAY("< 71E#00; r 1000:0 00040191");
+		PLAY("< 71E#00");
+		PLAY("r 1000:00 00040191");
 		devices_stop(device);
 	}
 }
@@ -59,11 +60,16 @@ TEST_F(bitrate, lss_changes_it_on_activation_and_a_stored_one_overrides_the_swit
 	const char *const *settings = SETTINGS("dip", "000001", "state", devices.folder);
 	struct kco_device *device = devices_run("bs4592", settings);
 
-	PLAY("< 71E#00;" LSS_CONFIGURE SET_125K "< 7E4#13 00*;" LSS_STORE);
+	PLAY("< 71E#00");
+	PLAY(LSS_CONFIGURE);
+	PLAY(SET_125K);
+	PLAY("< 7E4#13 00*");
+	PLAY(LSS_STORE);
 	EXPECT_EQ(500000, bitrate());
 	PLAY(ACTIVATE);
 	ASSERT_TRUE(AWAIT(bitrate() == 125000));
-	PLAY(LSS_WAIT "r 1000:0 00040191");
+	PLAY(LSS_WAIT);
+	PLAY("r 1000:00 00040191");
 	devices_stop(device);
 	ASSERT_EQ(0, kci_link_set_bitrate("can0", 500000));
 	ASSERT_NE(NULL, devices_run("bs4592", settings));
@@ -73,9 +79,16 @@ TEST_F(bitrate, lss_changes_it_on_activation_and_a_stored_one_overrides_the_swit
 TEST_F(bitrate, object_2001_changes_it_at_the_next_reset_and_shows_the_controllers_counters)
 {
 	ASSERT_NE(NULL, devices_run("burkert", SETTINGS("id", "9")));
-	PLAY("< 709#00; r 2001:6 00; r 2001:8 00; w 2001:7 05; r 2001:7 05; w 2001:1 03");
+	PLAY("< 709#00");
+	PLAY("r 2001:06 00");
+	PLAY("r 2001:08 00");
+	PLAY("w 2001:07 05");
+	PLAY("r 2001:07 05");
+	PLAY("w 2001:01 03");
 	EXPECT_EQ(500000, bitrate());
-	PLAY("w 2001:4 01; << 709#00; r 2001:1 03");
+	PLAY("w 2001:04 01");
+	PLAY("<< 709#00");
+	PLAY("r 2001:01 03");
 	EXPECT_EQ(250000, bitrate());
 }
 
@@ -85,18 +98,30 @@ TEST_F(bitrate, it_is_refused_where_a_neighbour_would_be_cut_off_unasked)
 
 	ASSERT_NE(NULL, devices_run("burkert", SETTINGS("id", "10", "serial", "10")));
 	ASSERT_NE(NULL, devices_run("burkert", SETTINGS("id", "9", "serial", "9")));
-	PLAY("w 2001:1 03 !08000022; > 7E5#40 39000000 000000; > 7E5#41 00000000 000000;"
-	     "> 7E5#42 00000100 000000; > 7E5#43 09000000 000000; < 7E4#44*;" SET_125K
-	     "< 7E4#13 01*");
+	PLAY("w 2001:01 03 !08000022");
+	PLAY("> 7E5#40 39000000 000000");
+	PLAY("> 7E5#41 00000000 000000");
+	PLAY("> 7E5#42 00000100 000000");
+	PLAY("> 7E5#43 09000000 000000");
+	PLAY("< 7E4#44*");
+	PLAY(SET_125K);
+	PLAY("< 7E4#13 01*");
 	EXPECT_NE(NULL, strstr(devices.said, "would cut off canopen"));
 	intruder = devices_new("bs4592", SETTINGS("dip", "000011"));
 	EXPECT_EQ(-EBUSY, kco_device_start(intruder));
 	kco_device_free(intruder);
 	EXPECT_EQ(500000, bitrate());
 
-	PLAY(LSS_CONFIGURE SET_125K "< 7E4#13 00*; < 7E4#13 00*;" ACTIVATE);
+	PLAY(LSS_CONFIGURE);
+	PLAY(SET_125K);
+	PLAY("< 7E4#13 00*");
+	PLAY("< 7E4#13 00*");
+	PLAY(ACTIVATE);
 	ASSERT_TRUE(AWAIT(bitrate() == 125000));
-	PLAY(LSS_WAIT "r 2001:1 04; id 10; r 2001:1 04");
+	PLAY(LSS_WAIT);
+	PLAY("r 2001:01 04");
+	PLAY("node 10");
+	PLAY("r 2001:01 04");
 }
 
 TEST_F(bitrate, a_block_passes_the_drivers_10_frame_queue)

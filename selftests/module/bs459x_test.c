@@ -6,8 +6,8 @@
 #include "harness.h"
 #include "devices_fixture.h"
 
-#define OPEN  "> 21E#01;"
-#define START "> 000#011E;"
+#define OPEN  "> 21E#01"
+#define START "> 000#011E"
 
 static struct kco_device *device;
 static enum kco_drive drive;
@@ -68,8 +68,10 @@ TEST_F(bs459x, each_device_has_its_rows_of_the_object_index)
 
 	for (int probe = 0; probe <= 1; probe++) {
 		ASSERT_TRUE(power_on(probe ? "bs4592" : "bs4591", NULL));
-		PLAY("r 1000:0 000%d0191; r 1014:0 0000009E; r 6401:1 !08000024", probe ? 4 : 7);
-		PLAY("r 6000:1 !%s", probe ? "06020000" : "08000024");
+		PLAY("r 1000:00 000%d0191", probe ? 4 : 7);
+		PLAY("r 1014:00 0000009E");
+		PLAY("r 6401:01 !08000024");
+		PLAY("r 6000:01 !%s", probe ? "06020000" : "08000024");
 		ASSERT_EQ(0, kco_bs459x_set_analogue(device, 1));
 		ASSERT_EQ(probe ? -ENOTSUP : 0, kco_bs4591_set_limits(device, false, true));
 		for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
@@ -103,30 +105,61 @@ TEST_F(bs459x, dip_1_to_4_add_to_node_30)
 
 TEST_F(bs459x, an_id_from_lss_overrides_the_switches_and_restores_the_defaults)
 {
-	PLAY("w 2000:0 07; w 100C:0 0064;" SAVE LSS_CONFIGURE
-	     "> 7E5#11 05 000000000000; < 7E4#11 00*;" LSS_STORE LSS_WAIT
-	     "> 000#821E; < 705#00; id 5; r 2000:0 00; r 100C:0 0000; w 2000:0 08;" SAVE);
+	PLAY("w 2000:00 07");
+	PLAY("w 100C:00 0064");
+	PLAY(SAVE);
+	PLAY(LSS_CONFIGURE);
+	PLAY("> 7E5#11 05 000000000000");
+	PLAY("< 7E4#11 00*");
+	PLAY(LSS_STORE);
+	PLAY(LSS_WAIT);
+	PLAY("> 000#821E");
+	PLAY("< 705#00");
+	PLAY("node 5");
+	PLAY("r 2000:00 00");
+	PLAY("r 100C:00 0000");
+	PLAY("w 2000:00 08");
+	PLAY(SAVE);
 	ASSERT_TRUE(power_on("bs4591", SETTINGS("dip", "100100")));
-	PLAY("id 5; r 2000:0 08");
+	PLAY("node 5");
+	PLAY("r 2000:00 08");
 
 	ASSERT_TRUE(power_on("bs4591", SETTINGS("dip", "111100")));
-	PLAY("id 30; r 2000:0 00");
+	PLAY("node 30");
+	PLAY("r 2000:00 00");
 	ASSERT_TRUE(power_on("bs4591", SETTINGS("dip", "100100")));
 	EXPECT_EQ(39, devices.id);
 }
 
 TEST_F(bs459x, lss_takes_every_bit_rate_but_800k)
 {
-	for (int index = 0; index <= 9; index++)
-		PLAY(LSS_CONFIGURE "> 7E5#13 00 %02X 0000000000; < 7E4#13 %02X*", index,
-		     index == 1 || index == 9);
+	for (int index = 0; index <= 9; index++) {
+		PLAY(LSS_CONFIGURE);
+		PLAY("> 7E5#13 00 %02X 0000000000", index);
+		PLAY("< 7E4#13 %02X*", index == 1 || index == 9);
+	}
 }
 
 TEST_F(bs459x, power_on_ends_in_operational_and_a_reset_does_not)
 {
-	PLAY("w 1017:0 03E8; < 71E#05; > 000#021E; << 71E#04; > 000#801E; << 71E#7F;" START
-	     "<< 71E#05; > 000#821E; << 71E#00; r 1017:0 0000; > 71E#R1; < 71E#7F;" START
-	     "> 000#811E; < 71E#00; > 71E#R1; < 71E#7F");
+	PLAY("w 1017:00 03E8");
+	PLAY("< 71E#05");
+	PLAY("> 000#021E");
+	PLAY("<< 71E#04");
+	PLAY("> 000#801E");
+	PLAY("<< 71E#7F");
+	PLAY(START);
+	PLAY("<< 71E#05");
+	PLAY("> 000#821E");
+	PLAY("<< 71E#00");
+	PLAY("r 1017:00 0000");
+	PLAY("> 71E#R1");
+	PLAY("< 71E#7F");
+	PLAY(START);
+	PLAY("> 000#811E");
+	PLAY("< 71E#00");
+	PLAY("> 71E#R1");
+	PLAY("< 71E#7F");
 }
 
 TEST_F(bs459x, rpdo_1_drives_the_relays)
@@ -144,17 +177,26 @@ TEST_F(bs459x, rpdo_1_drives_the_relays)
 
 TEST_F(bs459x, the_tpdos_show_end_positions_and_the_analogue_value)
 {
-	PLAY("drain");
+	PLAY("ignore");
 	ASSERT_EQ(0, kco_bs4591_set_limits(device, true, false));
 	ASSERT_EQ(0, kco_bs4591_set_limits(device, false, false));
 	ASSERT_EQ(0, kco_bs4591_set_limits(device, false, true));
 	ASSERT_EQ(0, kco_bs459x_set_analogue(device, 255));
-	PLAY("< 19E#FE; < 19E#FF; < 19E#FD; < 29E#FF; r 6401:1 00FF; > 29E#R1; < 29E#FF");
+	PLAY("< 19E#FE");
+	PLAY("< 19E#FF");
+	PLAY("< 19E#FD");
+	PLAY("< 29E#FF");
+	PLAY("r 6401:01 00FF");
+	PLAY("> 29E#R1");
+	PLAY("< 29E#FF");
 }
 
 TEST_F(bs459x, the_event_timer_ignores_the_inhibit_time)
 {
-	PLAY("w 1801:1 8000029E; w 1801:3 FFFF; w 1801:5 0005; w 1801:1 0000029E");
+	PLAY("w 1801:01 8000029E");
+	PLAY("w 1801:03 FFFF");
+	PLAY("w 1801:05 0005");
+	PLAY("w 1801:01 0000029E");
 	for (int i = 0; i < 20; i++)
 		PLAY("< 29E#00");
 }
@@ -165,7 +207,8 @@ TEST_F(bs459x, nmt_stop_switches_the_outputs_off_for_good)
 	ASSERT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN));
 	PLAY("> 000#021E");
 	EXPECT_TRUE(AWAIT(drive == KCO_DRIVE_STOP));
-	PLAY(START "r 6200:1 00");
+	PLAY(START);
+	PLAY("r 6200:01 00");
 	devices_turn();
 	EXPECT_EQ(KCO_DRIVE_STOP, drive);
 }
@@ -173,28 +216,48 @@ TEST_F(bs459x, nmt_stop_switches_the_outputs_off_for_good)
 TEST_F(bs459x, each_bus_failure_closes_the_valve_until_nmt_start)
 {
 	static const char *const failures[][2] = {
-		{ "w 100C:0 0014; w 100D:0 02; > 71E#R1; < 09E#3081 11*", "w 100D:0 00" },
-		{ "w 1016:1 00070014; > 707#05; < 09E#3081 11 07*", "w 1016:1 00000000" },
-		{ "> 20000004#0020000000000000; < 09E#2081 11*", "> 20000004#0040000000000000" },
-		{ "> 20000040#0000000000000000; > 20000100#0000000000000000; < 09E#4081 11*", "" },
+		{ "w 100C:00 0014\n"
+		  "w 100D:00 02\n"
+		  "> 71E#R1\n"
+		  "< 09E#3081 11*",
+		  "w 100D:00 00" },
+		{ "w 1016:01 00070014\n"
+		  "> 707#05\n"
+		  "< 09E#3081 11 07*",
+		  "w 1016:01 00000000" },
+		{ "> 20000004#0020000000000000\n"
+		  "< 09E#2081 11*",
+		  "> 20000004#0040000000000000" },
+		{ "> 20000040#0000000000000000\n"
+		  "> 20000100#0000000000000000\n"
+		  "< 09E#4081 11*",
+		  "" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(failures); i++) {
-		PLAY(START OPEN);
+		PLAY(START);
+		PLAY(OPEN);
 		ASSERT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN));
 		PLAY("%s", failures[i][0]);
 		EXPECT_TRUE(AWAIT(drive == KCO_DRIVE_CLOSE));
-		PLAY("%s; < 09E#0000 00 0000000000;" OPEN "r 6200:1 02", failures[i][1]);
+		PLAY("%s", failures[i][1]);
+		PLAY("< 09E#0000 00 0000000000");
+		PLAY(OPEN);
+		PLAY("r 6200:01 02");
 		EXPECT_TRUE(state() == CANOPEN_STATE_PRE_OPERATIONAL && drive == KCO_DRIVE_CLOSE);
 	}
-	PLAY(START OPEN);
+	PLAY(START);
+	PLAY(OPEN);
 	ASSERT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN) && fixture_link(devices.interface, false));
 	EXPECT_TRUE(AWAIT(drive == KCO_DRIVE_CLOSE) && state() == CANOPEN_STATE_PRE_OPERATIONAL);
 }
 
 TEST_F(bs459x, objects_6206_and_6207_choose_the_safe_outputs)
 {
-	PLAY("r 6206:1 03; r 6207:1 02; w 6207:1 01; > 20000004#0020000000000000");
+	PLAY("r 6206:01 03");
+	PLAY("r 6207:01 02");
+	PLAY("w 6207:01 01");
+	PLAY("> 20000004#0020000000000000");
 	EXPECT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN));
 }
 
@@ -206,7 +269,7 @@ TEST_F(bs459x, without_a_master_it_closes_after_3_s)
 	EXPECT_TRUE(drive == KCO_DRIVE_CLOSE && state() == CANOPEN_STATE_PRE_OPERATIONAL);
 
 	ASSERT_TRUE(power_on("bs4591", NULL));
-	PLAY("r 1001:0 00");
+	PLAY("r 1001:00 00");
 	devices_pass(5000);
 	EXPECT_TRUE(drive == KCO_DRIVE_STOP && state() == CANOPEN_STATE_OPERATIONAL);
 }
@@ -220,10 +283,15 @@ TEST_F(bs459x, a_hung_program_is_emcy_6100_with_reason_2_and_closes)
 
 TEST_F(bs459x, lost_frames_and_lost_events_have_their_codes)
 {
-	PLAY("> 20000004#0001000000000000; < 09E#1081 11*; < 09E#0000 00*");
+	PLAY("> 20000004#0001000000000000");
+	PLAY("< 09E#1081 11*");
+	PLAY("< 09E#0000 00*");
 	for (int i = 0; i < 1100; i++)
 		ASSERT_TRUE(bus_send(devices.bus, "21E#%02X", i % 2));
-	PLAY("< 09E#0261 11*; < 09E#0000 00*; r 1003:1 00006102; r 1003:2 00008110");
+	PLAY("< 09E#0261 11*");
+	PLAY("< 09E#0000 00*");
+	PLAY("r 1003:01 00006102");
+	PLAY("r 1003:02 00008110");
 }
 
 TEST_F(bs459x, a_full_disk_is_an_abort_and_emcy_ff00_with_reason_1_and_keeps_the_old_state)
@@ -234,19 +302,28 @@ TEST_F(bs459x, a_full_disk_is_an_abort_and_emcy_ff00_with_reason_1_and_keeps_the
 	ASSERT_EQ(0, mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL));
 	ASSERT_EQ(0, mount("tmpfs", devices.folder, "tmpfs", 0, "size=16k"));
 	ASSERT_TRUE(power_on("bs4591", NULL));
-	PLAY("w 2000:0 01;" SAVE);
+	PLAY("w 2000:00 01");
+	PLAY(SAVE);
 	snprintf(command, sizeof(command), "cat /dev/zero >%s/filler 2>/dev/null", devices.folder);
 	ASSERT_NE(0, system(command));
-	PLAY("w 2000:0 02; w 1010:1 65766173 !06060000; < 09E#00FF 81 0100000000; > 000#811E;"
-	     "r 2000:0 01");
+	PLAY("w 2000:00 02");
+	PLAY("w 1010:01 65766173 !06060000");
+	PLAY("< 09E#00FF 81 0100000000");
+	PLAY("> 000#811E");
+	PLAY("r 2000:00 01");
 	ASSERT_TRUE(power_on("bs4591", NULL));
-	PLAY("r 2000:0 01; none 09E#*");
+	PLAY("r 2000:00 01");
+	PLAY("none 09E#*");
 	ASSERT_EQ(0, umount2(devices.folder, MNT_DETACH));
 }
 
 TEST_F(bs459x, a_stored_address_that_is_taken_is_reason_7)
 {
-	PLAY(LSS_CONFIGURE "> 7E5#11 05 000000000000; < 7E4#11 00*;" LSS_STORE LSS_WAIT);
+	PLAY(LSS_CONFIGURE);
+	PLAY("> 7E5#11 05 000000000000");
+	PLAY("< 7E4#11 00*");
+	PLAY(LSS_STORE);
+	PLAY(LSS_WAIT);
 	ASSERT_NE(NULL, devices_run(NULL, SETTINGS("id", "5")));
 	ASSERT_TRUE(power_on("bs4591", NULL));
 	PLAY("< 09E#00FF 81 0700000000");
@@ -255,17 +332,21 @@ TEST_F(bs459x, a_stored_address_that_is_taken_is_reason_7)
 TEST_F(bs459x, the_simulated_actuator_travels_in_5_s_and_the_tank_moves)
 {
 	ASSERT_TRUE(power_on("bs4591", SETTINGS("simulate", "yes")));
-	PLAY("r 6000:1 FD;" OPEN);
+	PLAY("r 6000:01 FD");
+	PLAY(OPEN);
 	ASSERT_TRUE(AWAIT(drive == KCO_DRIVE_OPEN));
 	devices_pass(2500);
-	PLAY("r 6000:1 FF; r 6401:1 0080");
+	PLAY("r 6000:01 FF");
+	PLAY("r 6401:01 0080");
 	devices_pass(2500);
-	PLAY("r 6000:1 FE; r 6401:1 00FF");
+	PLAY("r 6000:01 FE");
+	PLAY("r 6401:01 00FF");
 
 	ASSERT_TRUE(power_on("bs4592", SETTINGS("simulate", "yes")));
 	PLAY("< 29E#80");
 	devices_pass(250);
-	PLAY("< 29E#81; none 19E#*");
+	PLAY("< 29E#81");
+	PLAY("none 19E#*");
 }
 
 TEST_HARNESS_MAIN

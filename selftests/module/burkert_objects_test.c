@@ -157,11 +157,12 @@ TEST_F(burkert, four_pdos_each_way_have_the_predefined_connection_set)
 
 		for (size_t i = 0; i < ARRAY_SIZE(parameters); i++)
 			EXPECT_TRUE(agrees(parameters[i]));
-		PLAY("w %X:1 80000000; w %X:1 80000000", 0x1400 + n, 0x1800 + n);
+		PLAY("w %X:01 80000000", 0x1400 + n);
+		PLAY("w %X:01 80000000", 0x1800 + n);
 		EXPECT_TRUE(agrees((struct row){ 0x1800 + n, 3, 3, U16, RW, 5000 }));
 		for (int mapping = 0x1600 + n; mapping < 0x1c00; mapping += 0x400) {
 			EXPECT_TRUE(agrees((struct row){ mapping, 0, 0, U8, RW, ANY }));
-			PLAY("w %X:0 00", mapping);
+			PLAY("w %X:00 00", mapping);
 			EXPECT_TRUE(agrees((struct row){ mapping, 1, 8, U32, RW, ANY }));
 		}
 	}
@@ -169,15 +170,23 @@ TEST_F(burkert, four_pdos_each_way_have_the_predefined_connection_set)
 
 TEST_F(burkert, the_gaps_in_the_tables_are_missing_sub_indices)
 {
-	PLAY("r 2001:C !06090011; r 2002:1 !06090011; r 2003:1 !06090011; r 2004:9 !06090011;"
-	     "r 2004:F !06090011; r 2500:2 !06090011; r 2502:1 !06020000");
+	PLAY("r 2001:0C !06090011");
+	PLAY("r 2002:01 !06090011");
+	PLAY("r 2003:01 !06090011");
+	PLAY("r 2004:09 !06090011");
+	PLAY("r 2004:0F !06090011");
+	PLAY("r 2500:02 !06090011");
+	PLAY("r 2502:01 !06020000");
 }
 
 TEST_F(burkert, the_identity_is_configurable_and_shown_in_both_places)
 {
 	ASSERT_TRUE(
 		power_on(SETTINGS("serial", "4711", "set", "1018:2=3280", "set", "2000:1=Valve")));
-	PLAY("r 1018:4 00001267; r 2000:7 00001267; r 2000:8 00000CD0; r 2000:1 'Valve");
+	PLAY("r 1018:04 00001267");
+	PLAY("r 2000:07 00001267");
+	PLAY("r 2000:08 00000CD0");
+	PLAY("r 2000:01 'Valve'");
 }
 
 TEST_HARNESS_MAIN

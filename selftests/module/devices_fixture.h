@@ -4,6 +4,7 @@
 #define SELFTESTS_DEVICES_FIXTURE_H
 
 #include "node_fixture.h"
+#include "script.h"
 
 #define MAX_DEVICES 4
 
@@ -55,28 +56,14 @@ void devices_pass(unsigned int ms);
 /* Turns until @condition holds, and evaluates to whether it does. */
 #define AWAIT(condition) EVENTUALLY((devices_turn(), (condition)))
 
-/*
- * Statements with ";" between them. A number is hexadecimal, and its digits give its size.
- *
- *	> FRAME			send
- *	< PATTERN		the next frame with that identifier
- *	<< PATTERN		a later one
- *	none PATTERN		no such frame has come
- *	drain			forget all frames
- *	id N			address that node, in decimal
- *	w ENTRY VALUE [!ABORT]	SDO write of a number or 'text
- *	r ENTRY VALUE|!ABORT	SDO read
- *	set ENTRY N, get ENTRY N	as the application
- */
-__attribute__((format(printf, 1, 2))) bool play(const char *format, ...);
+/* Shorthands for scripts */
+#define SAVE	"w 1010:01 65766173"
+#define RESTORE "w 1011:01 64616F6C"
 
-#define PLAY(...) ASSERT_TRUE(play(__VA_ARGS__))
-
-#define SAVE	"w 1010:1 65766173;"
-#define RESTORE "w 1011:1 64616F6C;"
-
-#define LSS_CONFIGURE "> 7E5#04 01 000000000000;"
-#define LSS_WAIT      "> 7E5#04 00 000000000000;"
-#define LSS_STORE     "> 7E5#17 00000000000000; < 7E4#17 00 000000000000;"
+#define LSS_CONFIGURE "> 7E5#04 01 000000000000"
+#define LSS_WAIT      "> 7E5#04 00 000000000000"
+#define LSS_STORE                   \
+	"> 7E5#17 00000000000000\n" \
+	"< 7E4#17 00 000000000000"
 
 #endif /* SELFTESTS_DEVICES_FIXTURE_H */

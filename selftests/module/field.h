@@ -6,11 +6,11 @@
 #include "harness.h"
 #include "devices_fixture.h"
 
-#define START "> 000#0109;"
-#define TOFF  "w 1800:1 C0000189;"
-#define TON   "w 1800:1 40000189;"
-#define ROFF  "w 1400:1 80000209;"
-#define RON   "w 1400:1 00000209;"
+#define START "> 000#0109"
+#define TOFF  "w 1800:01 C0000189"
+#define TON   "w 1800:01 40000189"
+#define ROFF  "w 1400:01 80000209"
+#define RON   "w 1400:01 00000209"
 
 #define FIELD_SETTINGS SETTINGS("id", "9", "state", devices.folder)
 
@@ -31,11 +31,5 @@ FIXTURE_TEARDOWN(field)
 {
 	devices_down();
 }
-
-#define FIELD_CASE(name, script)    \
-	TEST_F(field, name)         \
-	{                           \
-		PLAY("%s", script); \
-	}
 
 #endif /* SELFTESTS_FIELD_H */

@@ -13,7 +13,7 @@
 /* For the interrupt, the work, and the test's own steps between two frames. */
 #define SLACK (MS / 2)
 
-#define RESTARTED "> 20000100#0000000000000000;"
+#define RESTARTED "> 20000100#0000000000000000"
 
 static int64_t last_time;
 
@@ -60,7 +60,7 @@ TEST_F(field, case_07_an_abandoned_transfer_times_out)
 	ASSERT_TRUE(devices_start(hasty));
 	PLAY("> 60A#210120000A000000");
 	ASSERT_TRUE(take("58A#60*") && take_after(1000 * MS, "58A#8001200000000405"));
-	PLAY("r 2001:0 'unnamed");
+	PLAY("r 2001:00 'unnamed'");
 }
 
 static void hold(struct kco_node *node, struct kco_request *request, void *slot)
@@ -73,18 +73,21 @@ TEST_F(field, case_08_a_slow_application_delays_nothing_else)
 	struct kco_request *request = NULL;
 
 	ASSERT_EQ(0, kco_node_claim(devices.node, 0x2003, 0, NULL, hold, &request));
-	PLAY("w 1800:5 0032;" START "> 609#2F03200001000000");
+	PLAY("w 1800:05 0032");
+	PLAY(START);
+	PLAY("> 609#2F03200001000000");
 	ASSERT_TRUE(take("189#00"));
 	for (int i = 0; i < 5; i++)
 		ASSERT_TRUE(take_after(50 * MS, "189#00"));
 	PLAY("none 589#*");
 	ASSERT_EQ(0, kco_request_accept(request));
-	PLAY("< 589#6003200000000000; r 2003:0 01");
+	PLAY("< 589#6003200000000000");
+	PLAY("r 2003:00 01");
 }
 
 TEST_F(field, case_12_repeated_starts_neither_multiply_nor_lose_event_timers)
 {
-	PLAY("w 1800:5 0064");
+	PLAY("w 1800:05 0064");
 	for (int i = 0; i < 5; i++) {
 		PLAY(START);
 		usleep(30000);
@@ -92,22 +95,29 @@ TEST_F(field, case_12_repeated_starts_neither_multiply_nor_lose_event_timers)
 	ASSERT_TRUE(take("189#00"));
 	for (int i = 0; i < 5; i++)
 		ASSERT_TRUE(take_after(100 * MS, "189#00"));
-	PLAY("w 1800:5 0001");
+	PLAY("w 1800:05 0001");
 	for (int i = 0; i < 200; i++) {
-		PLAY("> 000#8009; drain;" START);
+		PLAY("> 000#8009");
+		PLAY("ignore");
+		PLAY(START);
 		ASSERT_TRUE(take("189#00") && take_after(MS, "189#00"));
 	}
 }
 
 TEST_F(field, case_14_the_inhibit_time)
 {
-	PLAY("w 1800:3 03E8 !06090030");
+	PLAY("w 1800:03 03E8 !06090030");
 	for (int steps = 1000; steps; steps = steps == 1000 ? 0xffff : 0) {
-		PLAY("> 000#8009;" TOFF "w 1800:3 %04X; set 6000:1 00;" TON START "< 189#00",
-		     steps);
+		PLAY("> 000#8009");
+		PLAY(TOFF);
+		PLAY("w 1800:03 %04X", steps);
+		PLAY("set 6000:01 00");
+		PLAY(TON);
+		PLAY(START);
+		PLAY("< 189#00");
 		usleep(100 * steps + 100000);
 		for (int value = 1; value <= 3; value++) {
-			PLAY("set 6000:1 %02X", value);
+			PLAY("set 6000:01 %02X", value);
 			usleep(10000);
 		}
 		ASSERT_TRUE(take("189#01") && take_after(steps * MS / 10, "189#03"));
@@ -117,16 +127,26 @@ TEST_F(field, case_14_the_inhibit_time)
 
 TEST_F(field, case_17_rpdo_deadline_errors)
 {
-	PLAY("w 1400:5 0064; w 1401:5 0064;" START);
+	PLAY("w 1400:05 0064");
+	PLAY("w 1401:05 0064");
+	PLAY(START);
 	EXPECT_TRUE(bus_silent(devices.bus, "089#*", 1000));
 	mark();
-	PLAY("> 209#01; > 309#01");
+	PLAY("> 209#01");
+	PLAY("> 309#01");
 	ASSERT_TRUE(take_after(100 * MS, "089#508211*"));
 	/* The second RPDO's deadline is a moment later. */
 	usleep(1000);
-	for (int i = 0; i < 4; i++)
-		PLAY("> 209#01; none 089#*; r 1001:0 11");
-	PLAY("> 000#8009;" START "> 209#01; > 309#01; r 1001:0 00");
+	for (int i = 0; i < 4; i++) {
+		PLAY("> 209#01");
+		PLAY("none 089#*");
+		PLAY("r 1001:00 11");
+	}
+	PLAY("> 000#8009");
+	PLAY(START);
+	PLAY("> 209#01");
+	PLAY("> 309#01");
+	PLAY("r 1001:00 00");
 }
 
 TEST_F(field, case_18_errors_do_not_lock_the_node_out_of_operational)
@@ -134,28 +154,40 @@ TEST_F(field, case_18_errors_do_not_lock_the_node_out_of_operational)
 	static const char *const states[] = { "7F", "05", "04" };
 
 	for (int behaviour = 0; behaviour < 3; behaviour++) {
-		PLAY("> 000#8209; << 709#00; w 1017:0 0032; w 1016:1 00010064; w 1029:1 %02X;" START,
-		     behaviour);
+		PLAY("> 000#8209");
+		PLAY("<< 709#00");
+		PLAY("w 1017:00 0032");
+		PLAY("w 1016:01 00010064");
+		PLAY("w 1029:01 %02X", behaviour);
+		PLAY(START);
 		mark();
 		PLAY("> 701#05");
 		ASSERT_TRUE(take_after(100 * MS, "089#308111*"));
-		PLAY("drain; < 709#%s; drain;" START "< 709#05", states[behaviour]);
+		PLAY("ignore");
+		PLAY("< 709#%s", states[behaviour]);
+		PLAY("ignore");
+		PLAY(START);
+		PLAY("< 709#05");
 		ASSERT_EQ(0, kco_emcy_raise(devices.node, 0xff00, 0, 0, NULL));
 		ASSERT_EQ(0, kco_emcy_clear(devices.node, 0xff00, 0));
-		PLAY("< 089#00FF*; < 089#0000*; drain; < 709#05");
+		PLAY("< 089#00FF*");
+		PLAY("< 089#0000*");
+		PLAY("ignore");
+		PLAY("< 709#05");
 	}
 }
 
 TEST_F(field, case_19_emcy_bursts_and_the_history)
 {
-	PLAY("w 1015:0 0064");
+	PLAY("w 1015:00 0064");
 	for (int code = 0xff01; code <= 0xff02; code++)
 		ASSERT_EQ(0, kco_emcy_raise(devices.node, code, 0, CANOPEN_REGISTER_VENDOR, NULL));
 	for (int code = 0xff01; code <= 0xff02; code++)
 		ASSERT_EQ(0, kco_emcy_clear(devices.node, code, 0));
 	ASSERT_TRUE(take("089#01FF81*") && take_after(10 * MS, "089#02FF81*"));
 	ASSERT_TRUE(take_after(10 * MS, "089#000081*") && take_after(10 * MS, "089#000000*"));
-	PLAY("r 1003:0 02; r 1003:1 0000FF02");
+	PLAY("r 1003:00 02");
+	PLAY("r 1003:01 0000FF02");
 }
 
 TEST_F(field, case_24_a_block_through_a_short_queue_delays_no_heartbeat)
@@ -169,7 +201,8 @@ TEST_F(field, case_24_a_block_through_a_short_queue_delays_no_heartbeat)
 	ASSERT_NE(NULL, devices_run(NULL, SETTINGS("id", "1")));
 	/* 16 bytes a frame: 10 frames, and about 1,000 a second as at 125 kbit/s. */
 	ASSERT_TRUE(shape("tbf rate 128kbit burst 16 limit 160"));
-	PLAY("id 9; w 1017:0 0064");
+	PLAY("node 9");
+	PLAY("w 1017:00 0064");
 	ASSERT_TRUE(take("709#7F"));
 	ASSERT_EQ(sizeof(in),
 		  kco_sdo_read(devices.node, 9, 0x2000, 0, in, sizeof(in), CANOPEN_SDO_BLOCK));
@@ -197,12 +230,16 @@ TEST_F(field, case_25_a_pulled_cable)
 	struct can_frame frame;
 	int old = 0;
 
-	PLAY("w 1017:0 0064; w 1800:5 000A;" START "< 189#00");
+	PLAY("w 1017:00 0064");
+	PLAY("w 1800:05 000A");
+	PLAY(START);
+	PLAY("< 189#00");
 	ASSERT_TRUE(shape("plug limit 160"));
 	lines = lines_logged();
 	wake_ups = fixture_counter(devices.node, CANOPEN_COUNTER_TIMER_RUNS);
 	sleep(30);
-	PLAY("set 6000:1 07; drain");
+	PLAY("set 6000:01 07");
+	PLAY("ignore");
 	EXPECT_GT(wake_ups + 30 * 12, fixture_counter(devices.node, CANOPEN_COUNTER_TIMER_RUNS));
 	EXPECT_EQ(memory, fixture_counter(devices.node, CANOPEN_COUNTER_MEMORY));
 	EXPECT_EQ(lines, lines_logged());
@@ -211,7 +248,7 @@ TEST_F(field, case_25_a_pulled_cable)
 	while (bus_receive(devices.bus, 0x189, &frame, bus_patience()) && frame.data[0] != 7)
 		old++;
 	EXPECT_GE(10, old);
-	PLAY("drain");
+	PLAY("ignore");
 	ASSERT_TRUE(take("189#07") && take_after(10 * MS, "189#07"));
 	ASSERT_TRUE(take("709#05") && take_after(100 * MS, "709#05"));
 	PLAY("none 089#*");
@@ -221,18 +258,29 @@ TEST_F(field, case_26_bus_off_link_loss_and_an_unplugged_adapter)
 {
 	struct event_log log = {};
 
-	PLAY("w 1017:0 0064;" START "> 20000002#0000000000000000; drain; < 709#05;"
-	     "> 20000040#0000000000000000;" RESTARTED "< 089#4081*; < 709#7F;" START "<< 709#05;"
-	     "none 089#*");
+	PLAY("w 1017:00 0064");
+	PLAY(START);
+	PLAY("> 20000002#0000000000000000");
+	PLAY("ignore");
+	PLAY("< 709#05");
+	PLAY("> 20000040#0000000000000000");
+	PLAY(RESTARTED);
+	PLAY("< 089#4081*");
+	PLAY("< 709#7F");
+	PLAY(START);
+	PLAY("<< 709#05");
+	PLAY("none 089#*");
 	ASSERT_NE(NULL, kco_node_listen(devices.node, KCO_EVENT(CANOPEN_EVENT_BUS), fixture_record,
 					&log));
 	ASSERT_TRUE(fixture_link(devices.interface, false));
 	sleep(5);
-	PLAY("drain");
+	PLAY("ignore");
 	ASSERT_TRUE(fixture_link(devices.interface, true));
 	ASSERT_TRUE(AWAIT(log.count == 2));
 	EXPECT_FALSE(log.events[0].code & CANOPEN_STATUS_LINK_UP);
-	PLAY("< 709#05; < 709#05; r 1000:0 00070191");
+	PLAY("< 709#05");
+	PLAY("< 709#05");
+	PLAY("r 1000:00 00070191");
 
 	ASSERT_TRUE(fixture_unlink(devices.interface));
 	EXPECT_EQ(-ENODEV, kco_device_process(self->device));
@@ -243,7 +291,8 @@ TEST_F(field, case_26_bus_off_link_loss_and_an_unplugged_adapter)
 
 TEST_F(field, case_27_each_sync_is_answered_before_the_next_without_the_application)
 {
-	PLAY("w 1800:2 01;" START);
+	PLAY("w 1800:02 01");
+	PLAY(START);
 	bus_idle = NULL;
 	for (int i = 0; i < 10000; i++) {
 		mark();
@@ -257,13 +306,18 @@ TEST_F(field, case_27_producers_do_not_drift_in_10000_periods)
 {
 	static const char *const frames[] = { "080#", "189#00", "709#05" };
 
-	PLAY("w 1006:0 000003E8; w 1005:0 40000080; w 1800:5 0001; w 1017:0 0001;" START "drain");
+	PLAY("w 1006:00 000003E8");
+	PLAY("w 1005:00 40000080");
+	PLAY("w 1800:05 0001");
+	PLAY("w 1017:00 0001");
+	PLAY(START);
+	PLAY("ignore");
 	bus_idle = NULL;
 	for (size_t i = 0; i < ARRAY_SIZE(frames); i++) {
 		struct can_frame frame;
 		int64_t first;
 
-		PLAY("drain");
+		PLAY("ignore");
 		ASSERT_TRUE(take(frames[i]));
 		first = last_time;
 		for (int period = 0; period < 10000; period++) {
