@@ -21,7 +21,7 @@ canopen-y += $(addprefix kernel/core/pdo/, \
 canopen-y += $(addprefix kernel/core/sdo/, \
 	block.o channel.o client.o server.o server_block.o stream.o transfer.o)
 canopen-y += $(addprefix kernel/core/app/, \
-	app.o batch.o owner.o request.o store.o)
+	app.o batch.o fallback.o owner.o request.o store.o)
 
 # Ahead of the kernel's own headers, among which an installed copy of ours may be.
 LINUXINCLUDE := -I$(src)/uapi $(LINUXINCLUDE)

@@ -10,7 +10,7 @@
 #define CANOPEN_SMALL_BATCH 8
 
 #define CANOPEN_GET_FLAGS (CANOPEN_VALUE_BYTES | CANOPEN_VALUE_STORED | CANOPEN_VALUE_NODE_ID)
-#define CANOPEN_SET_FLAGS (2 * CANOPEN_VALUE_NO_DATA - 1)
+#define CANOPEN_SET_FLAGS (2 * CANOPEN_VALUE_ON_OWNER_LOSS - 1)
 
 /**
  * struct canopen_items - a batch in the kernel
@@ -34,7 +34,7 @@ static bool canopen_flags_valid(u32 flags, bool set)
 {
 	if (!set)
 		return !(flags & ~CANOPEN_GET_FLAGS);
-	if (flags & CANOPEN_VALUE_STORED ? flags & CANOPEN_VALUE_NO_DATA :
+	if (flags & CANOPEN_VALUE_STORED ? flags & (CANOPEN_VALUE_NO_DATA | CO_VALUE_FALLBACK) :
 					   flags & CANOPEN_VALUE_NODE_ID)
 		return false;
 	return !(flags & ~CANOPEN_SET_FLAGS) &&

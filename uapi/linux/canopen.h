@@ -174,8 +174,19 @@ struct canopen_status {
  * at each reset.
  */
 #define CANOPEN_VALUE_NODE_ID (1U << 5)
-/* Set: reads abort with CANOPEN_ABORT_NO_DATA until the next value. */
+/*
+ * Set: reads abort with CANOPEN_ABORT_NO_DATA until the next value. A TPDO carries
+ * NaN or 0 for the entry, and is not sent if none of its entries has a value.
+ */
 #define CANOPEN_VALUE_NO_DATA (1U << 6)
+/*
+ * Set (owner): leave the live value, and give the entry its one fallback: a number,
+ * or with NO_DATA the lack of one. FORGET drops it, and so does detaching. The kernel
+ * loads it whenever outputs go to their safe levels (see canopen_lines.h), or when
+ * the owner is lost. Strings, domains and entries that a service acts on are refused.
+ */
+#define CANOPEN_VALUE_ON_FAIL_SAFE  (1U << 7)
+#define CANOPEN_VALUE_ON_OWNER_LOSS (1U << 8)
 
 /**
  * struct canopen_value - one element of a batch
@@ -315,6 +326,7 @@ enum canopen_source {
 	CANOPEN_SOURCE_SDO = 1,
 	CANOPEN_SOURCE_RPDO,
 	CANOPEN_SOURCE_APPLICATION,
+	CANOPEN_SOURCE_FALLBACK,
 };
 
 /**
@@ -501,7 +513,8 @@ struct canopen_nmt {
 
 /**
  * struct canopen_tpdo - CANOPEN_IOC_TPDO: an event for a TPDO
- * @number: from 1. ENOENT if there is none, ENOTCONN if it is not running.
+ * @number: from 1. ENOENT if there is none, ENOTCONN if it is not running,
+ *	    ENODATA if it is destination-addressed and its entry has no value.
  * @flags: CANOPEN_TPDO_DAM, for a destination-addressed MPDO and only for one.
  *	   It sends the mapped value to @index:@sub of @node_id.
  * @index: object of the receiver

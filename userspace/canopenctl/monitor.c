@@ -91,7 +91,9 @@ static struct value written_value(const struct canopen_event *event)
 
 static void describe_write(struct line *line, const struct canopen_event *event)
 {
-	const char *source = event->source == CANOPEN_SOURCE_SDO ? "sdo" : "application";
+	const char *source = event->source == CANOPEN_SOURCE_SDO      ? "sdo" :
+			     event->source == CANOPEN_SOURCE_FALLBACK ? "fallback" :
+									"application";
 	struct value value = written_value(event);
 	bool is_whole = value.size == event->size;
 

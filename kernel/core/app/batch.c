@@ -4,12 +4,15 @@
  * is checked before the first is written.
  */
 #include "core/app/batch.h"
+#include "core/app/fallback.h"
 #include "core/dict/dict.h"
 #include "core/dict/reload.h"
 #include "core/dict/value.h"
 #include "core/memory.h"
 #include "core/node.h"
 #include "core/port.h"
+
+#define CO_VALUE_OWNER_ONLY (CANOPEN_VALUE_STORED | CANOPEN_VALUE_FORGET | CO_VALUE_FALLBACK)
 
 static bool co_item_is(const struct co_item *item, u32 flags)
 {
@@ -117,6 +120,8 @@ static u32 co_item_check(const struct co_node *node, const struct co_item *item,
 {
 	const struct co_entry *e = item->entry;
 
+	if (co_item_is(item, CO_VALUE_FALLBACK) && (e->hook || co_is_blob(e)))
+		return CANOPEN_ABORT_ACCESS;
 	if (co_item_is(item, CANOPEN_VALUE_FORGET))
 		return 0;
 	if (co_item_is(item, CANOPEN_VALUE_STORED)) {
@@ -162,12 +167,17 @@ static u32 co_item_set(struct co_node *node, struct co_item *item)
 	u32 old = 0;
 	bool changed;
 
+	if (co_item_is(item, CO_VALUE_FALLBACK)) {
+		co_fallback_set(node, e, item->v.flags, item->number);
+		return 0;
+	}
 	if (co_item_is(item, CANOPEN_VALUE_STORED | CANOPEN_VALUE_FORGET)) {
 		co_item_store(node, item);
 		return 0;
 	}
 	if (co_item_is(item, CANOPEN_VALUE_NO_DATA)) {
-		e->flags |= CO_F_EMPTY | CO_F_DIRTY;
+		if (co_value_empty(e) && !co_item_is(item, CANOPEN_VALUE_QUIET))
+			co_value_touch(node, e);
 		return 0;
 	}
 	if (co_is_blob(e)) {
@@ -187,7 +197,7 @@ static u32 co_item_set(struct co_node *node, struct co_item *item)
 	return 0;
 }
 
-/* Returns -EREMOTEIO if an element is refused. Only the owner may give stored values. */
+/* Returns -EREMOTEIO if an element is refused. */
 int co_batch_set(struct co_node *node, struct co_item *items, u32 count, bool owner)
 {
 	u64 memory = node->counters[CANOPEN_COUNTER_MEMORY];
@@ -195,7 +205,7 @@ int co_batch_set(struct co_node *node, struct co_item *items, u32 count, bool ow
 	int err = 0;
 
 	for (item = items; item < items + count; item++) {
-		if (!owner && co_item_is(item, CANOPEN_VALUE_STORED | CANOPEN_VALUE_FORGET))
+		if (!owner && co_item_is(item, CO_VALUE_OWNER_ONLY))
 			return -EPERM;
 		if (item->entry)
 			item->v.abort = co_item_check(node, item, owner, &memory);

@@ -5,6 +5,8 @@
 
 #include "core/dict/dict.h"
 
+#define CO_VALUE_FALLBACK (CANOPEN_VALUE_ON_FAIL_SAFE | CANOPEN_VALUE_ON_OWNER_LOSS)
+
 /**
  * struct co_item - one element of a batch
  * @v: as userspace gave it, and with the results afterwards

@@ -3,6 +3,7 @@
  * The owner. The kernel outlives the application, so the bus has to be told when that has died or
  * hangs: the node sends an EMCY and, by default, leaves "operational".
  */
+#include "core/app/fallback.h"
 #include "core/app/owner.h"
 #include "core/app/store.h"
 #include "core/bus/timer.h"
@@ -19,6 +20,7 @@ static void co_owner_changed(struct co_node *node)
 
 static void co_owner_raise(struct co_node *node)
 {
+	co_fallback_apply(node, CO_F_ON_OWNER_LOSS);
 	co_error_raise(node, &node->owner.lost);
 	co_owner_changed(node);
 	co_nmt_react(node, node->config.owner_loss);
@@ -79,7 +81,8 @@ void co_owner_detach(struct co_node *node)
 
 	co_owner_leave(node);
 	for (i = 0; i < node->dict.count; i++)
-		node->dict.entries[i].flags &= ~CO_F_CLAIMS;
+		node->dict.entries[i].flags &= ~(CO_F_CLAIMS | CO_F_FALLBACK);
+	node->owner.has_fallbacks = false;
 	co_error_clear(node, &node->owner.lost);
 	co_owner_changed(node);
 }

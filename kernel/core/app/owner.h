@@ -31,6 +31,7 @@ struct co_request {
 
 /**
  * struct co_owner - the owner of a node
+ * @has_fallbacks: some entry may have CO_F_FALLBACK
  * @present: there is one
  * @flags: CANOPEN_OWNER_*
  * @epoch: counts owners, so that none gets the tail of another's stream
@@ -42,6 +43,7 @@ struct co_request {
  * @taken: requests that await the reply
  */
 struct co_owner {
+	bool has_fallbacks;
 	bool present;
 	u32 flags;
 	u32 epoch;

@@ -42,17 +42,21 @@ enum co_hook_id {
 	CO_HOOK_STORE,
 };
 
-#define CO_F_LOW	 BIT(0) /* has a lower limit */
-#define CO_F_HIGH	 BIT(1)
-#define CO_F_EMPTY	 BIT(2) /* has no value at present */
-#define CO_F_DIRTY	 BIT(3) /* may differ from what a reset loads */
-#define CO_F_STORED	 BIT(4)
-#define CO_F_STORED_ID	 BIT(5) /* the node-ID is added to the stored value */
-#define CO_F_CLAIM_READ	 BIT(6)
-#define CO_F_CLAIM_WRITE BIT(7)
+#define CO_F_LOW	   BIT(0) /* has a lower limit */
+#define CO_F_HIGH	   BIT(1)
+#define CO_F_EMPTY	   BIT(2) /* has no value at present */
+#define CO_F_DIRTY	   BIT(3) /* may differ from what a reset loads */
+#define CO_F_STORED	   BIT(4)
+#define CO_F_STORED_ID	   BIT(5) /* the node-ID is added to the stored value */
+#define CO_F_CLAIM_READ	   BIT(6)
+#define CO_F_CLAIM_WRITE   BIT(7)
+#define CO_F_ON_FAIL_SAFE  BIT(13) /* takes its fallback when the outputs go safe */
+#define CO_F_ON_OWNER_LOSS BIT(14)
+#define CO_F_FALLS_EMPTY   BIT(15) /* the fallback is to have no value */
 
-#define CO_F_LIMITS (CO_F_LOW | CO_F_HIGH)
-#define CO_F_CLAIMS (CO_F_CLAIM_READ | CO_F_CLAIM_WRITE)
+#define CO_F_FALLBACK (CO_F_ON_FAIL_SAFE | CO_F_ON_OWNER_LOSS | CO_F_FALLS_EMPTY)
+#define CO_F_LIMITS   (CO_F_LOW | CO_F_HIGH)
+#define CO_F_CLAIMS   (CO_F_CLAIM_READ | CO_F_CLAIM_WRITE)
 
 /**
  * struct co_blob - the value of a string or domain
@@ -94,6 +98,7 @@ struct co_blob {
  * @blob: for a string or domain
  * @def: default of a number
  * @stored: number that a reset loads, with CO_F_STORED
+ * @fallback: number that a failure loads, with CO_F_FALLBACK
  * @fields: where running TPDOs that care about changes map it
  */
 struct co_entry {
@@ -111,6 +116,7 @@ struct co_entry {
 	};
 	u64 def;
 	u64 stored;
+	u64 fallback;
 	struct hlist_head fields;
 };
 

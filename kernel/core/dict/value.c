@@ -16,6 +16,8 @@
 
 #define CO_REAL32_INFINITY 0x7f800000ULL
 #define CO_REAL64_INFINITY 0x7ff0000000000000ULL
+#define CO_REAL32_NAN	   0x7fc00000ULL
+#define CO_REAL64_NAN	   0x7ff8000000000000ULL
 
 static u32 co_fixed_check(struct co_node *node, const struct co_entry *e, u32 value)
 {
@@ -143,6 +145,23 @@ bool co_value_set_bytes(struct co_entry *e, const u8 *data, u32 len)
 	blob->len = len;
 	blob->generation++;
 	return true;
+}
+
+/* Takes the value away and tells nobody. Returns whether there was one. */
+bool co_value_empty(struct co_entry *e)
+{
+	bool had_value = !(e->flags & CO_F_EMPTY);
+
+	e->flags |= CO_F_EMPTY | CO_F_DIRTY;
+	return had_value;
+}
+
+/* What stands in a PDO for an entry that has no value. */
+u64 co_value_missing(const struct co_entry *e)
+{
+	if (e->type == CANOPEN_TYPE_REAL32)
+		return CO_REAL32_NAN;
+	return e->type == CANOPEN_TYPE_REAL64 ? CO_REAL64_NAN : 0;
 }
 
 /* An event for the TPDOs that carry @e. */

@@ -22,6 +22,8 @@ u32 co_value_check_length(const struct co_entry *e, u64 len);
 u32 co_value_check_rules(struct co_node *node, const struct co_entry *e, u64 value);
 u32 co_value_check_limits(const struct co_node *node, const struct co_entry *e, u64 value);
 bool co_value_set(struct co_entry *e, u64 value);
+bool co_value_empty(struct co_entry *e);
+u64 co_value_missing(const struct co_entry *e);
 bool co_value_set_bytes(struct co_entry *e, const u8 *data, u32 len);
 void co_value_put(struct co_node *node, struct co_entry *e, u64 value);
 void co_value_put_shadow(struct co_node *node, struct co_entry *e, u32 len);
