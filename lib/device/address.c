@@ -45,24 +45,32 @@ static int put_address(struct kco_device *dev, struct kci_state *state, const vo
 	return address->node_id ? kci_state_put_number(state, address->key, address->node_id) : 0;
 }
 
-uint32_t kci_address_change(struct kco_device *dev, uint32_t key, unsigned int node_id)
+static int adopt_stored_id(struct kco_device *dev, const void *arg)
 {
-	struct address address = { key, node_id };
-	struct canopen_status before;
+	unsigned int id = kci_stored_id(dev, &dev->store.state);
+
+	return kco_node_set_address(dev->node, id, id);
+}
+
+void kci_address_change(struct kco_device *dev, uint32_t key, unsigned int node_id,
+			struct kco_request *request)
+{
+	const struct address address = { key, node_id };
+	const struct kci_change change = {
+		.edit = put_address,
+		.apply = adopt_stored_id,
+		.arg = &address,
+		.size = sizeof(address),
+		.request = request,
+	};
 	uint32_t next = node_id;
 
 	if (!next && !get_id(&dev->store.state, KCI_KEY_NODE_ID, &next))
 		next = kci_configured_id(dev);
-	if (kco_node_status(dev->node, &before))
-		return CANOPEN_ABORT_GENERAL;
-	if (kci_id_is_taken(dev, next) || kco_node_set_address(dev->node, next, 0))
-		return CANOPEN_ABORT_VALUE;
-	if (kci_device_save(dev, put_address, &address)) {
-		kco_node_set_address(dev->node, before.pending_id, 0);
-		return CANOPEN_ABORT_HARDWARE;
-	}
-	kco_node_set_address(dev->node, 0, next);
-	return 0;
+	if (kci_id_is_taken(dev, next))
+		kco_request_abort(request, CANOPEN_ABORT_VALUE);
+	else
+		kci_save_change(dev, &change);
 }
 
 /* A master that only set the bit rate must not tie the device to its present ID. */
@@ -79,11 +87,34 @@ static int put_lss(struct kco_device *dev, struct kci_state *state, const void *
 	return err;
 }
 
+static bool stores_unasked(const struct kco_device *dev)
+{
+	return kco_config_options(dev->config) & CANOPEN_OPTION_LSS_AUTO_STORE;
+}
+
+static int keep_stored_id(struct kco_device *dev, const void *arg)
+{
+	return kco_node_set_address(dev->node, 0, kci_stored_id(dev, &dev->store.state));
+}
+
+static void store_lss(struct kco_device *dev, const struct canopen_event *event,
+		      struct kco_request *request)
+{
+	const struct kci_change change = {
+		.edit = put_lss,
+		.apply = keep_stored_id,
+		.arg = event,
+		.size = sizeof(*event),
+		.request = request,
+		.lasting = stores_unasked(dev),
+	};
+
+	kci_save_change(dev, &change);
+}
+
 static void serve_lss_store(struct kco_node *node, struct kco_request *request, void *data)
 {
-	int err = kci_device_save(data, put_lss, kco_request_event(request));
-
-	kco_request_abort(request, err ? CANOPEN_ABORT_HARDWARE : 0);
+	store_lss(data, kco_request_event(request), request);
 }
 
 static void on_lss(struct kco_node *node, const struct canopen_event *event, void *data)
@@ -93,14 +124,14 @@ static void on_lss(struct kco_node *node, const struct canopen_event *event, voi
 
 	dev->lss_set_id |= set_id;
 	/* With no file, what such a device stores unasked at least outlasts resets. */
-	if (!dev->store.path && kco_config_options(dev->config) & CANOPEN_OPTION_LSS_AUTO_STORE &&
-	    (set_id || event->data[0] == CO_LSS_SET_BITRATE) &&
-	    !kci_device_save(dev, put_lss, event))
-		kco_node_set_address(node, 0, kci_stored_id(dev, &dev->store.state));
+	if (!dev->store.path && stores_unasked(dev) &&
+	    (set_id || event->data[0] == CO_LSS_SET_BITRATE))
+		store_lss(dev, event, NULL);
 }
 
 int kci_address_attach(struct kco_device *dev)
 {
+	dev->lss_set_id = false;
 	if (!kco_node_listen(dev->node, KCO_EVENT(CANOPEN_EVENT_LSS), on_lss, dev))
 		return -errno;
 	return dev->store.path ? kco_node_serve_lss_store(dev->node, serve_lss_store, dev) : 0;

@@ -30,10 +30,11 @@ static int open_store(struct kco_device *dev)
 	if (!dev->settings.folder)
 		return 0;
 	ret = kci_store_open(&dev->store, dev->settings.folder, kci_device_name(dev));
-	if (ret != KCI_STORE_DAMAGED)
+	if (ret <= 0)
 		return ret;
-	kci_log(dev, LOG_ERR, "%s", kco_error());
-	kci_device_fault(dev, KCI_FAULT_STORAGE, true);
+	kci_log(dev, ret == KCI_STORE_DAMAGED ? LOG_ERR : LOG_WARNING, "%s", kco_error());
+	if (ret == KCI_STORE_DAMAGED)
+		kci_device_fault(dev, KCI_FAULT_STORAGE, true);
 	return 0;
 }
 
@@ -43,16 +44,20 @@ static int drop_all(struct kco_device *dev, struct kci_state *state, const void 
 	return 0;
 }
 
+static void wiped(struct kco_device *dev, int err, void *data)
+{
+	if (!err)
+		kci_log(dev, LOG_NOTICE, "the stored state is wiped");
+}
+
 static int create_node(struct kco_device *dev)
 {
 	unsigned int id;
 	int err;
 
-	if (dev->switches.wipe) {
-		if (kci_device_save(dev, drop_all, NULL))
-			kci_state_clear(&dev->store.state);
-		else
-			kci_log(dev, LOG_NOTICE, "the stored state is wiped");
+	if (dev->switches.wipe && !dev->returned) {
+		kci_state_clear(&dev->store.state);
+		kci_save(dev, drop_all, NULL, 0, wiped, NULL);
 	}
 	id = kci_stored_id(dev, &dev->store.state);
 	if (id != kci_configured_id(dev) && kci_id_is_taken(dev, id)) {
@@ -173,6 +178,7 @@ int kco_device_start(struct kco_device *dev)
 		return err;
 	}
 	dev->phase = KCI_PHASE_RUNNING;
+	dev->serving = true;
 	announce(dev);
 	return 0;
 }
@@ -185,6 +191,7 @@ void kci_device_halt(struct kco_device *dev)
 	if (running)
 		kci_hooks_down(dev, KCI_HOOK(stop));
 	dev->online = false;
+	dev->serving = false;
 	if (dev->phase != KCI_PHASE_NEW)
 		kci_hooks_down(dev, KCI_HOOK(close));
 	if (dev->node && (running ? !dev->keep_node : !dev->taken_over) &&

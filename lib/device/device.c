@@ -27,6 +27,7 @@ static struct kco_device *device_around(struct kco_dict *dict)
 		return NULL;
 	}
 	dev->dict = dict;
+	kci_saver_init(&dev->saver);
 	if (!kci_loop_init(&dev->loop) && kco_dict_complete(dict) >= 0)
 		dev->config = kco_config_new();
 	if (!dev->config) {
@@ -105,6 +106,8 @@ void kco_device_free(struct kco_device *dev)
 	if (!dev)
 		return;
 	kci_device_halt(dev);
+	kci_saver_drop_requests(dev);
+	kci_saver_close(dev);
 	kci_hooks_down(dev, KCI_HOOK(release));
 	kco_node_close(dev->node);
 	for (unsigned int i = 0; i < dev->depth; i++)

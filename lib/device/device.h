@@ -7,6 +7,7 @@
 #include <sys/epoll.h>
 
 #include "device/profile.h"
+#include "device/save.h"
 #include "storage/store.h"
 
 #define KCI_MAX_LAYERS 4
@@ -74,10 +75,13 @@ enum kci_phase {
  * @taken_over: see kci_device_taken_over()
  * @returned: see kci_device_returned()
  * @online: see kci_device_online()
+ * @serving: the node's start is complete, so faults are shown as they come
  * @keep_node: see kci_device_keep_node()
  * @mark_extra: a checksum of further settings that a node must have to be taken over
  * @node: the owner's handle
  * @store: what the device remembers
+ * @saver: changes to that
+ * @values_hidden: see kci_device_hide_values()
  * @faults: bit n: enum kci_fault n is active, or may be after a take-over
  * @lss_set_id: LSS has given a node-ID since the start
  * @consent: bit N: canopenN was in LSS configuration when the bit rate was last accepted
@@ -100,10 +104,13 @@ struct kco_device {
 	bool taken_over;
 	bool returned;
 	bool online;
+	bool serving;
 	bool keep_node;
 	uint32_t mark_extra;
 	struct kco_node *node;
 	struct kci_store store;
+	struct kci_saver saver;
+	bool values_hidden;
 	unsigned int faults;
 	bool lss_set_id;
 	uint8_t consent[CANOPEN_MAX_NODES / 8];
@@ -179,14 +186,10 @@ int kci_persist_attach(struct kco_device *dev);
 void kci_device_fault(struct kco_device *dev, enum kci_fault fault, bool active);
 
 /*
- * Change what the device remembers. @edit works on a copy, which counts once it is on disk.
- * A failure is logged and shown on the bus.
+ * Have resets load the defaults, although values are stored; or end that. The file keeps them
+ * until the bus next has something saved.
  */
-typedef int kci_edit_fn(struct kco_device *dev, struct kci_state *state, const void *data);
-int kci_device_save(struct kco_device *dev, kci_edit_fn *edit, const void *data);
-
-/* Drop the stored values that a sub-index of 0x1011 stands for. */
-int kci_device_restore(struct kco_device *dev, uint8_t sub);
+int kci_device_hide_values(struct kco_device *dev, bool hidden);
 
 /* address.c */
 
@@ -207,9 +210,10 @@ unsigned int kci_stored_id(const struct kco_device *dev, const struct kci_state 
 
 /*
  * Store a node-ID under KCI_KEY_NODE_ID or KCI_KEY_STATIC_ID, or with 0 none, and make the
- * outcome the ID of the next reset. Return: 0 or an abort code.
+ * outcome the ID of the next reset. This answers @request.
  */
-uint32_t kci_address_change(struct kco_device *dev, uint32_t key, unsigned int node_id);
+void kci_address_change(struct kco_device *dev, uint32_t key, unsigned int node_id,
+			struct kco_request *request);
 
 /* bitrate.c */
 

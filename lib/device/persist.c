@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/*
- * Saving and restoring values. The file comes first, then the kernel's stored values, and
- * the bus has its answer last.
- */
+/* Saving and restoring values, and the faults that come of it. */
+
+#include <stdlib.h>
+#include <string.h>
 
 #include <kcanopen/access.h>
 #include <kcanopen/request.h>
@@ -31,55 +31,22 @@ static void show_fault(struct kco_device *dev, enum kci_fault fault, bool active
 
 void kci_device_fault(struct kco_device *dev, enum kci_fault fault, bool active)
 {
-	bool running = dev->phase == KCI_PHASE_RUNNING;
-
 	if (active)
 		dev->faults |= 1U << fault;
-	else if (running && dev->faults & 1U << fault)
+	else if (dev->serving && dev->faults & 1U << fault)
 		dev->faults &= ~(1U << fault);
 	else
 		return;
-	if (running)
+	if (dev->serving)
 		show_fault(dev, fault, active);
-}
-
-int kci_device_save(struct kco_device *dev, kci_edit_fn *edit, const void *data)
-{
-	struct kci_state next = {};
-	int err = kci_state_copy(&next, &dev->store.state);
-
-	if (!err)
-		err = edit(dev, &next, data);
-	if (!err)
-		err = kci_store_commit(&dev->store, &next);
-	kci_state_clear(&next);
-
-	if (err) {
-		kci_log(dev, LOG_ERR, "%s", kco_error());
-		kci_device_fault(dev, KCI_FAULT_STORAGE, true);
-		return kci_fail(err, "the state could not be saved");
-	}
-	for (enum kci_fault fault = 0; fault < KCI_FAULTS; fault++)
-		kci_device_fault(dev, fault, false);
-	return 0;
 }
 
 static int install(struct kco_device *dev, struct kci_range range)
 {
-	return kci_values_install(&dev->store.state, dev->node, dev->dict, range);
-}
+	static const struct kci_state nothing;
 
-static int save_and_install(struct kco_device *dev, kci_edit_fn *edit, const void *data,
-			    struct kci_range range)
-{
-	int err = kci_device_save(dev, edit, data);
-
-	if (err)
-		return err;
-	err = install(dev, range);
-	if (err)
-		kci_log(dev, LOG_ERR, "resets will not load what was saved: %s", kco_error());
-	return err;
+	return kci_values_install(dev->values_hidden ? &nothing : &dev->store.state, dev->node,
+				  dev->dict, range);
 }
 
 static bool is_transient(void *data, uint16_t index, uint8_t sub)
@@ -109,64 +76,112 @@ static int drop_range(struct kco_device *dev, struct kci_state *state, const voi
 	return 0;
 }
 
-int kci_device_restore(struct kco_device *dev, uint8_t sub)
+static int install_range(struct kco_device *dev, const void *range)
 {
-	struct kci_range range = kci_storage_range(sub);
+	return install(dev, *(const struct kci_range *)range);
+}
 
-	return save_and_install(dev, drop_range, &range, range);
+static void change_range(struct kco_device *dev, kci_edit_fn *edit, struct kco_request *request)
+{
+	const struct kci_range range = kci_storage_range(kco_request_event(request)->sub);
+	const struct kci_change change = {
+		.edit = edit,
+		.apply = install_range,
+		.arg = &range,
+		.size = sizeof(range),
+		.request = request,
+	};
+
+	kci_save_change(dev, &change);
 }
 
 static void serve_store(struct kco_node *node, struct kco_request *request, void *data)
 {
-	struct kci_range range = kci_storage_range(kco_request_event(request)->sub);
-	int err = save_and_install(data, collect_range, &range, range);
-
-	kco_request_abort(request, err ? CANOPEN_ABORT_HARDWARE : 0);
+	change_range(data, collect_range, request);
 }
 
 static void serve_restore(struct kco_node *node, struct kco_request *request, void *data)
 {
-	int err = kci_device_restore(data, kco_request_event(request)->sub);
-
-	kco_request_abort(request, err ? CANOPEN_ABORT_HARDWARE : 0);
+	change_range(data, drop_range, request);
 }
 
-struct one_value {
-	const struct kco_entry *entry;
-	const void *data;
-	size_t size;
-};
-
-static int put_value(struct kco_device *dev, struct kci_state *state, const void *data)
+int kci_device_hide_values(struct kco_device *dev, bool hidden)
 {
-	const struct one_value *value = data;
-	const struct kco_entry *entry = value->entry;
+	dev->values_hidden = hidden;
+	return install(dev, kci_storage_range(KCI_STORAGE_ALL));
+}
 
-	return kci_state_put(state, KCI_KEY_VALUE(kco_entry_index(entry), kco_entry_sub(entry)),
-			     kco_entry_type(entry), 0, value->data, value->size);
+static int put_record(struct kco_device *dev, struct kci_state *state, const void *arg)
+{
+	const struct kci_record *record = arg;
+
+	return kci_state_put(state, record->key, record->type, 0, record->data, record->size);
+}
+
+static int install_record(struct kco_device *dev, const void *arg)
+{
+	uint16_t index = KCI_KEY_INDEX(((const struct kci_record *)arg)->key);
+
+	return install(dev, (struct kci_range){ index, index });
+}
+
+/* @change has its request and its callback. Return: 0 if it was queued, or -errno. */
+static int store_value(struct kco_device *dev, uint16_t index, uint8_t sub, const void *data,
+		       size_t size, struct kci_change change)
+{
+	const struct kco_entry *entry = kco_dict_find(dev->dict, index, sub);
+	struct kci_record *record;
+
+	if (!entry)
+		return kci_fail(ENOENT, "there is no entry %04X:%X to store", index, sub);
+	record = malloc(sizeof(*record) + size);
+	if (!record)
+		return kci_no_memory();
+	*record = (struct kci_record){
+		.key = KCI_KEY_VALUE(index, sub),
+		.type = kco_entry_type(entry),
+		.size = size,
+	};
+	memcpy(record->data, data, size);
+	change.edit = put_record;
+	change.apply = install_record;
+	change.arg = record;
+	change.size = sizeof(*record) + size;
+	kci_save_change(dev, &change);
+	free(record);
+	return 0;
+}
+
+int kci_store_value_then(struct kco_device *dev, uint16_t index, uint8_t sub, const void *data,
+			 size_t size, kci_saved_fn *done, void *done_data)
+{
+	return store_value(dev, index, sub, data, size,
+			   (struct kci_change){ .done = done, .data = done_data });
 }
 
 int kci_store_value(struct kco_device *dev, uint16_t index, uint8_t sub, const void *data,
 		    size_t size)
 {
-	struct one_value value = { kco_dict_find(dev->dict, index, sub), data, size };
-	int err = value.entry ? kci_device_save(dev, put_value, &value) : -ENOENT;
+	return kci_store_value_then(dev, index, sub, data, size, NULL, NULL);
+}
 
-	return err ?: kco_node_set_stored(dev->node, index, sub, data, size);
+void kci_store_request(struct kco_device *dev, struct kco_request *request, kci_saved_fn *done,
+		       void *data)
+{
+	const struct kci_change change = { .request = request, .done = done, .data = data };
+	const struct canopen_event *write = kco_request_event(request);
+
+	/* A streamed value comes in pieces, and the kernel does not keep it. */
+	if (write->offset || !(write->flags & CANOPEN_EVENT_LAST))
+		kco_request_abort(request, CANOPEN_ABORT_TOO_LONG);
+	else if (store_value(dev, write->index, write->sub, kco_request_data(request), write->size,
+			     change))
+		kco_request_abort(request, CANOPEN_ABORT_HARDWARE);
 }
 
 void kci_store_on_write(struct kco_node *node, struct kco_request *request, void *data)
 {
-	const struct canopen_event *write = kco_request_event(request);
-	uint32_t refusal = 0;
-
-	/* A streamed value comes in pieces, and the kernel does not keep it. */
-	if (write->offset || !(write->flags & CANOPEN_EVENT_LAST))
-		refusal = CANOPEN_ABORT_TOO_LONG;
-	else if (kci_store_value(data, write->index, write->sub, kco_request_data(request),
-				 write->size))
-		refusal = CANOPEN_ABORT_HARDWARE;
-	kco_request_abort(request, refusal);
+	kci_store_request(data, request, NULL, NULL);
 }
 
 /* They stay in the file, for the day that the old dictionary comes back. */
@@ -197,9 +212,12 @@ int kci_persist_attach(struct kco_device *dev)
 {
 	int err;
 
-	if (!dev->store.path)
+	if (!dev->store.path && !dev->returned)
 		return 0;
-	report_misfits(dev);
-	err = install(dev, kci_storage_range(KCI_STORAGE_ALL));
-	return err ?: kco_node_serve_store(dev->node, serve_store, serve_restore, dev);
+	if (!dev->returned)
+		report_misfits(dev);
+	err = kci_device_hide_values(dev, false);
+	if (err || !dev->store.path)
+		return err;
+	return kco_node_serve_store(dev->node, serve_store, serve_restore, dev);
 }

@@ -140,12 +140,23 @@ int kci_parse_number(const char *text, uint32_t low, uint32_t high, uint32_t *nu
  */
 void kci_store_on_write(struct kco_node *node, struct kco_request *request, void *data);
 
+/* Hears how a save has ended: 0 once it is on disk, or -errno. */
+typedef void kci_saved_fn(struct kco_device *dev, int err, void *data);
+
+/* The same as a step of a profile's own callback. @done follows the answer of a save. */
+void kci_store_request(struct kco_device *dev, struct kco_request *request, kci_saved_fn *done,
+		       void *data);
+
 /*
  * Store a value, in bus order, for resets and restarts; the live one stays. A failure is
- * logged and shown on the bus.
+ * logged and shown on the bus. Return: 0 if the save is under way, or -errno.
  */
 int kci_store_value(struct kco_device *dev, uint16_t index, uint8_t sub, const void *data,
 		    size_t size);
+
+/* The same. If this returns 0, @done runs once, perhaps before the return. */
+int kci_store_value_then(struct kco_device *dev, uint16_t index, uint8_t sub, const void *data,
+			 size_t size, kci_saved_fn *done, void *done_data);
 
 /* Descriptors and timers, served by kco_device_process(). Embed these in the profile's state. */
 

@@ -16,8 +16,10 @@
 #include "internal.h"
 #include "store.h"
 
-#define FILE_MODE   0640
-#define FOLDER_MODE 0755
+#define SUFFIX	      ".state"
+#define FILE_MODE     0640
+#define READABLE_MODE 0644
+#define FOLDER_MODE   0755
 
 /* Enter @name, making it if it is missing. Closes @parent. */
 static int enter_folder(int parent, const char *name)
@@ -47,23 +49,68 @@ static int open_folder(const char *path)
 	return fd;
 }
 
-static int take_lock(struct kci_store *store, const char *folder, const char *name)
+/* What a disk or its owner can do to a device whose settings are right. */
+static bool is_denial(int err)
 {
-	char file[NAME_MAX];
-
-	snprintf(file, sizeof(file), "%s.lock", name);
-	store->lock = openat(store->folder, file, O_RDONLY | O_CREAT | O_CLOEXEC, FILE_MODE);
-	if (store->lock < 0)
-		return kci_fail_errno("cannot create %s/%s", folder, file);
-	if (!flock(store->lock, LOCK_EX | LOCK_NB))
-		return 0;
-	if (errno == EWOULDBLOCK)
-		return kci_fail(EBUSY, "another device uses %s: give each its own name or folder",
-				store->path);
-	return kci_fail_errno("cannot lock %s/%s", folder, file);
+	return err == EACCES || err == EPERM || err == EROFS || err == ENOSPC || err == EDQUOT ||
+	       err == EIO;
 }
 
-static int read_state(struct kci_state *state, int fd)
+/* What root makes belongs to the folder's owner, who would otherwise be locked out. */
+static int create_file(struct kci_store *store, const char *name, mode_t mode)
+{
+	int fd = openat(store->folder, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+	struct stat folder;
+
+	if (fd < 0 || geteuid() || fstat(store->folder, &folder) || !folder.st_uid)
+		return fd;
+	/* Root may lack CAP_CHOWN. Reading is all that the owner needs, to load and replace it. */
+	if (fchown(fd, folder.st_uid, folder.st_gid))
+		fchmod(fd, READABLE_MODE);
+	return fd;
+}
+
+/* A lock file that cannot be made or opened keeps nobody from starting. */
+static int take_lock(struct kci_store *store)
+{
+	int name_length = strlen(store->file) - strlen(SUFFIX);
+	char file[NAME_MAX];
+	int fd, err;
+
+	snprintf(file, sizeof(file), "%.*s.lock", name_length, store->file);
+	fd = create_file(store, file, READABLE_MODE);
+	if (fd < 0)
+		fd = openat(store->folder, file, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+	if (fd < 0 && (errno == ENOENT || is_denial(errno)))
+		return 0;
+	if (fd >= 0 && !flock(fd, LOCK_EX | LOCK_NB)) {
+		store->lock = fd;
+		return 0;
+	}
+	if (errno == EWOULDBLOCK)
+		err = kci_fail(EBUSY, "another device uses %s: give each its own name or folder",
+			       store->path);
+	else
+		err = kci_fail_errno("cannot lock %s", store->path);
+	if (fd >= 0)
+		close(fd);
+	return err;
+}
+
+/* Get the folder and the lock, as far as they are still missing. */
+static int reach_folder(struct kci_store *store)
+{
+	char folder[PATH_MAX];
+
+	snprintf(folder, sizeof(folder), "%.*s", (int)(store->file - 1 - store->path), store->path);
+	if (store->folder < 0)
+		store->folder = open_folder(folder);
+	if (store->folder < 0)
+		return kci_fail_errno("cannot use %s as the state folder", folder);
+	return store->lock < 0 ? take_lock(store) : 0;
+}
+
+static int read_state(struct kci_store *store, int fd)
 {
 	struct stat about;
 	ssize_t got = 0;
@@ -86,9 +133,14 @@ static int read_state(struct kci_state *state, int fd)
 	if (got < 0)
 		err = kci_fail(errno == EIO ? EBADMSG : errno, "%s", strerror(errno));
 	else
-		err = kci_state_decode(state, data, size);
-	free(data);
-	return err;
+		err = kci_state_decode(&store->state, data, size);
+	if (err) {
+		free(data);
+		return err;
+	}
+	store->image = data;
+	store->image_size = size;
+	return 0;
 }
 
 /* kco_error() says what the damage is. The lock makes it safe to look before renaming. */
@@ -117,31 +169,44 @@ static int load(struct kci_store *store)
 
 	if (fd < 0)
 		return errno == ENOENT ? 0 : kci_fail_errno("cannot open %s", store->path);
-	err = read_state(&store->state, fd);
+	err = read_state(store, fd);
 	close(fd);
 	if (err == -EBADMSG)
 		return set_aside(store);
 	return err ? kci_fail(err, "cannot load %s: %s", store->path, kco_error()) : 0;
 }
 
+static int judge_access(struct kci_store *store, int ret)
+{
+	if (ret < 0 && is_denial(-ret)) {
+		store->unread = true;
+		kci_fail(ret, "%s; starting from the defaults: check its owner and its disk",
+			 kco_error());
+		return KCI_STORE_DAMAGED;
+	}
+	if (ret || !faccessat(store->folder, ".", W_OK, AT_EACCESS) || !is_denial(errno))
+		return ret;
+	kci_fail_errno("nothing can be saved in the folder of %s", store->path);
+	return KCI_STORE_READ_ONLY;
+}
+
 int kci_store_open(struct kci_store *store, const char *folder, const char *name)
 {
 	int ret;
 
-	*store = (struct kci_store){ .lock = -1 };
-	if (asprintf(&store->path, "%s/%s.state", folder, name) < 0) {
+	*store = (struct kci_store){ .folder = -1, .lock = -1 };
+	if (strlen(folder) >= PATH_MAX)
+		return kci_fail(ENAMETOOLONG, "the name of the state folder is too long");
+	if (asprintf(&store->path, "%s/%s" SUFFIX, folder, name) < 0) {
 		store->path = NULL;
 		return kci_no_memory();
 	}
 	store->file = store->path + strlen(folder) + 1;
 
-	store->folder = open_folder(folder);
-	if (store->folder < 0)
-		ret = kci_fail_errno("cannot use %s as the state folder", folder);
-	else
-		ret = take_lock(store, folder, name);
+	ret = reach_folder(store);
 	if (!ret)
 		ret = load(store);
+	ret = judge_access(store, ret);
 	if (ret < 0)
 		kci_store_close(store);
 	return ret;
@@ -154,6 +219,7 @@ void kci_store_close(struct kci_store *store)
 	if (store->path && store->folder >= 0)
 		close(store->folder);
 	free(store->path);
+	free(store->image);
 	kci_state_clear(&store->state);
 	*store = (struct kci_store){};
 }
@@ -180,6 +246,7 @@ static int write_through(int fd, const char *data, size_t size)
 	return err;
 }
 
+/* Return: 0 or -errno, without a message. The folder has yet to be synced. */
 static int replace_file(struct kci_store *store, const void *data, size_t size)
 {
 	char draft[NAME_MAX];
@@ -188,34 +255,63 @@ static int replace_file(struct kci_store *store, const void *data, size_t size)
 	snprintf(draft, sizeof(draft), "%s.new", store->file);
 	/* What a crash left behind, which might also be a link to elsewhere. */
 	unlinkat(store->folder, draft, 0);
-	fd = openat(store->folder, draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, FILE_MODE);
+	fd = create_file(store, draft, FILE_MODE);
 	err = fd < 0 ? -errno : write_through(fd, data, size);
-	if (!err &&
-	    (renameat(store->folder, draft, store->folder, store->file) || fsync(store->folder)))
+	if (!err && renameat(store->folder, draft, store->folder, store->file))
 		err = -errno;
-	if (!err)
-		return 0;
-	unlinkat(store->folder, draft, 0);
-	return kci_fail(err, "cannot save %s: %s", store->path, strerror(-err));
+	if (err)
+		unlinkat(store->folder, draft, 0);
+	return err;
 }
 
-int kci_store_commit(struct kci_store *store, struct kci_state *next)
+static bool put_old_file_back(struct kci_store *store)
 {
-	int err = 0;
+	if (store->image ? replace_file(store, store->image, store->image_size) :
+			   unlinkat(store->folder, store->file, 0))
+		return false;
+	fsync(store->folder);
+	return true;
+}
 
-	if (store->path) {
-		size_t size;
-		void *data = kci_state_encode(next, &size);
+/*
+ * A rename that cannot be synced may not survive a power cut, so it is taken back. If even that
+ * fails, the new file is what the next start will find, and the save has to count.
+ */
+static int write_image(struct kci_store *store, const void *data, size_t size)
+{
+	int err = replace_file(store, data, size);
 
-		err = data ? replace_file(store, data, size) : -errno;
-		free(data);
+	if (!err && fsync(store->folder)) {
+		err = -errno;
+		if (!put_old_file_back(store))
+			err = 0;
 	}
+	return err ? kci_fail(err, "cannot save %s: %s", store->path, strerror(-err)) : 0;
+}
+
+int kci_store_write(struct kci_store *store, const struct kci_state *next)
+{
+	int err = reach_folder(store);
+	struct stat about;
+	size_t size;
+	void *image;
+
+	if (err)
+		return err;
+	if (store->unread &&
+	    (!fstatat(store->folder, store->file, &about, AT_SYMLINK_NOFOLLOW) || errno != ENOENT))
+		return kci_fail(EEXIST, "cannot save over %s, which could not be loaded: %s",
+				store->path, "remove it, or make it readable and restart");
+	store->unread = false;
+
+	image = kci_state_encode(next, &size);
+	err = image ? write_image(store, image, size) : -errno;
 	if (err) {
-		kci_state_clear(next);
+		free(image);
 		return err;
 	}
-	kci_state_clear(&store->state);
-	store->state = *next;
-	*next = (struct kci_state){};
+	free(store->image);
+	store->image = image;
+	store->image_size = size;
 	return 0;
 }

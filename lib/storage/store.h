@@ -9,11 +9,14 @@
 
 /**
  * struct kci_store - all zeros is a store that lives in memory only
- * @state: what the file holds; changed by kci_store_commit() alone
+ * @state: what the device remembers
  * @path: FOLDER/NAME.state, or NULL without a file
  * @file: NAME.state, inside @path
- * @folder: descriptor of FOLDER
- * @lock: descriptor of NAME.lock, which keeps other devices out
+ * @folder: descriptor of FOLDER, or -1 while that cannot be opened
+ * @lock: descriptor of NAME.lock, which keeps other devices out; or -1 while there is none
+ * @unread: there may be a file that could not be loaded, and that is never replaced
+ * @image: the bytes of the file, or NULL if there is none
+ * @image_size: how many
  */
 struct kci_store {
 	struct kci_state state;
@@ -21,21 +24,28 @@ struct kci_store {
 	const char *file;
 	int folder;
 	int lock;
+	bool unread;
+	void *image;
+	size_t image_size;
 };
 
-#define KCI_STORE_DAMAGED 1
+#define KCI_STORE_DAMAGED   1
+#define KCI_STORE_READ_ONLY 2
 
 /*
  * Make the folder if need be, lock NAME in it, and load its state if there is one.
  *
- * Return: 0 or -errno; or KCI_STORE_DAMAGED, with an empty state and the report in
- * kco_error(), if the file had to be set aside.
+ * Return: 0 or -errno; or, with the report in kco_error(), KCI_STORE_DAMAGED and an empty state if
+ * the file was set aside or is out of reach, or KCI_STORE_READ_ONLY if saves are bound to fail.
  */
 int kci_store_open(struct kci_store *store, const char *folder, const char *name);
 
 void kci_store_close(struct kci_store *store);
 
-/* Make @next the state, once it is on disk. A failure keeps the old one. Clears @next. */
-int kci_store_commit(struct kci_store *store, struct kci_state *next);
+/*
+ * Replace the file by @next. It holds @next after a success, and what it held before after a
+ * failure. This does not touch @store->state, so that another thread can go on using that.
+ */
+int kci_store_write(struct kci_store *store, const struct kci_state *next);
 
 #endif /* KCI_STORE_H */

@@ -57,8 +57,12 @@ static bool file_is(const char *name, const void *data, size_t size)
 static int commit(struct kci_store *store, uint32_t id)
 {
 	struct kci_state next = {};
+	int err = kci_state_put_number(&next, KCI_KEY_NODE_ID, id);
 
-	return kci_state_put_number(&next, KCI_KEY_NODE_ID, id) ?: kci_store_commit(store, &next);
+	if (!err)
+		err = kci_store_write(store, &next);
+	kci_state_clear(&next);
+	return err;
 }
 
 /* The ID in a sound file, 0 if it has none, or else -1. */

@@ -32,6 +32,16 @@ enum reason {
 	REASON_ADDRESS = 7,
 };
 
+/* @node_id is the active one, as of the event being handled. */
+struct bs4590 {
+	unsigned int node_id;
+};
+
+static struct bs4590 *to_bs4590(struct kco_device *dev)
+{
+	return kci_profile_data(dev, &kci_bs4590_profile);
+}
+
 static int set_dip(struct kco_device *dev, const char *value)
 {
 	/* By DIP5 + 2 * DIP6. */
@@ -71,16 +81,39 @@ static int bs4590_init(struct kco_device *dev)
 	return 0;
 }
 
-/* The kernel reloads the dictionary with the new ID; with nothing stored, that is the defaults. */
+static unsigned int stored_id(const struct kco_device *dev)
+{
+	return kci_stored_id(dev, &dev->store.state);
+}
+
+/* Return: true if that changes what a reset loads. */
+static bool hide_values(struct kco_device *dev, bool hidden)
+{
+	const struct kci_state *state = &dev->store.state;
+
+	if (hidden == dev->values_hidden ||
+	    kci_state_seek(state, KCI_KEY_VALUE(0, 0)) == state->count)
+		return false;
+	return !kci_device_hide_values(dev, hidden);
+}
+
+/*
+ * A new ID comes with the defaults, which the kernel loads if no values are stored. Those in the
+ * file belong to the ID in the file, and stay there until the master stores something.
+ */
 static void on_lss(struct kco_node *node, const struct canopen_event *event, void *data)
 {
 	struct kco_device *dev = data;
-	const struct kci_state *state = &dev->store.state;
 	struct canopen_status status;
 
-	if (!kci_lss_set_id(event) || kci_state_seek(state, KCI_KEY_VALUE(0, 0)) == state->count)
+	if (!kci_lss_set_id(event))
 		return;
-	if (kci_device_restore(dev, KCI_STORAGE_ALL) || kco_node_status(node, &status))
+	if (event->node_id == stored_id(dev)) {
+		hide_values(dev, false);
+		return;
+	}
+	if (event->node_id == to_bs4590(dev)->node_id || !hide_values(dev, true) ||
+	    kco_node_status(node, &status))
 		return;
 
 	/* A master that did not wait for a store may have reset the node before we got here. */
@@ -88,7 +121,17 @@ static void on_lss(struct kco_node *node, const struct canopen_event *event, voi
 		return;
 	kco_node_set_address(node, status.node_id, status.node_id);
 	kco_nmt_local(node, CANOPEN_NMT_RESET_NODE);
-	kco_node_set_address(node, 0, kci_stored_id(dev, state));
+	kco_node_set_address(node, 0, stored_id(dev));
+}
+
+/* A node reset drops an ID that was not stored, so the values of the old one are due again. */
+static void on_reset(struct kco_node *node, const struct canopen_event *event, void *data)
+{
+	struct kco_device *dev = data;
+
+	to_bs4590(dev)->node_id = event->node_id;
+	if (event->node_id == stored_id(dev) && hide_values(dev, false))
+		kco_nmt_local(node, CANOPEN_NMT_RESET_NODE);
 }
 
 static void on_gap(struct kco_node *node, const struct canopen_event *event, void *data)
@@ -101,7 +144,14 @@ static void on_gap(struct kco_node *node, const struct canopen_event *event, voi
 
 static int bs4590_attach(struct kco_device *dev)
 {
+	struct canopen_status status;
+	int err = kco_node_status(dev->node, &status);
+
+	if (err)
+		return err;
+	to_bs4590(dev)->node_id = status.node_id;
 	if (!kco_node_listen(dev->node, KCO_EVENT(CANOPEN_EVENT_LSS), on_lss, dev) ||
+	    !kco_node_listen(dev->node, KCO_EVENT(CANOPEN_EVENT_RESET), on_reset, dev) ||
 	    !kco_node_listen(dev->node, KCO_EVENT(KCO_EVENT_GAP), on_gap, dev))
 		return -errno;
 	return 0;
@@ -129,6 +179,7 @@ static const struct kci_key keys[] = {
 
 const struct kci_profile kci_bs4590_profile = {
 	.name = "bs4591 or bs4592",
+	.size = sizeof(struct bs4590),
 	.keys = keys,
 	.init = bs4590_init,
 	.attach = bs4590_attach,

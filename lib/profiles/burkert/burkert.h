@@ -124,7 +124,7 @@ void kci_burkert_comm_reset(struct burkert *bk);
 int kci_burkert_status_attach(struct burkert *bk);
 void kci_burkert_count_boot(struct burkert *bk);
 uint32_t kci_burkert_operating_s(struct burkert *bk);
-int kci_burkert_save(struct burkert *bk);
+void kci_burkert_save(struct burkert *bk);
 /* The same, but spare the disk if it was written a moment ago. */
 void kci_burkert_save_soon(struct burkert *bk);
 

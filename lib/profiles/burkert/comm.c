@@ -59,25 +59,32 @@ static int put_bitrate(struct kco_device *dev, struct kci_state *state, const vo
 	return kci_state_put_number(state, KCI_KEY_BITRATE, *(const uint32_t *)data);
 }
 
-static uint32_t change_baud_rate(struct burkert *bk, unsigned int index)
+static int make_bitrate_due(struct kco_device *dev, const void *arg)
 {
-	uint32_t bitrate = kci_bitrate_of(index);
-
-	if (!kci_bitrate_allowed(bk->dev, index))
-		return CANOPEN_ABORT_VALUE;
-	if (kci_bitrate_check(bk->dev, bitrate)) {
-		kci_log(bk->dev, LOG_WARNING, "the bit rate stays: %s", kco_error());
-		return CANOPEN_ABORT_STATE;
-	}
-	if (kci_device_save(bk->dev, put_bitrate, &bitrate))
-		return CANOPEN_ABORT_HARDWARE;
-	bk->comm.bitrate_due = true;
+	to_burkert(dev)->comm.bitrate_due = stored_bitrate(dev) == *(const uint32_t *)arg;
 	return 0;
 }
 
 static void write_baud_rate(struct kco_node *node, struct kco_request *request, void *data)
 {
-	kco_request_abort(request, change_baud_rate(data, written(request)));
+	struct kco_device *dev = ((struct burkert *)data)->dev;
+	const uint32_t bitrate = kci_bitrate_of(written(request));
+	const struct kci_change change = {
+		.edit = put_bitrate,
+		.apply = make_bitrate_due,
+		.arg = &bitrate,
+		.size = sizeof(bitrate),
+		.request = request,
+	};
+
+	if (!kci_bitrate_allowed(dev, written(request))) {
+		kco_request_abort(request, CANOPEN_ABORT_VALUE);
+	} else if (kci_bitrate_check(dev, bitrate)) {
+		kci_log(dev, LOG_WARNING, "the bit rate stays: %s", kco_error());
+		kco_request_abort(request, CANOPEN_ABORT_STATE);
+	} else {
+		kci_save_change(dev, &change);
+	}
 }
 
 /* Return: true if the interface now has another bit rate. */
@@ -150,14 +157,14 @@ static void write_id(struct kco_node *node, struct kco_request *request, void *d
 	bool is_static = kco_request_event(request)->index == BURKERT_USER;
 	struct kco_device *dev = ((struct burkert *)data)->dev;
 	unsigned int id = written(request);
-	uint32_t abort = 0;
 
 	if (id > CO_MAX_ID || (!id && !is_static))
-		abort = CANOPEN_ABORT_VALUE;
+		kco_request_abort(request, CANOPEN_ABORT_VALUE);
 	else if (id || kci_state_find(&dev->store.state, KCI_KEY_STATIC_ID))
-		abort = kci_address_change(dev, is_static ? KCI_KEY_STATIC_ID : KCI_KEY_NODE_ID,
-					   id);
-	kco_request_abort(request, abort);
+		kci_address_change(dev, is_static ? KCI_KEY_STATIC_ID : KCI_KEY_NODE_ID, id,
+				   request);
+	else
+		kco_request_accept(request);
 }
 
 static void read_static_id(struct kco_node *node, struct kco_request *request, void *data)
@@ -196,7 +203,8 @@ int kci_burkert_comm_attach(struct burkert *bk)
 	int err = 0;
 
 	bk->comm.reset_timer.expired = do_reset;
-	bk->comm.bitrate_due = kci_device_taken_over(bk->dev) && stored_bitrate(bk->dev);
+	if (kci_device_taken_over(bk->dev))
+		bk->comm.bitrate_due = stored_bitrate(bk->dev);
 	for (size_t i = 0; i < ARRAY_SIZE(claims) && !err; i++)
 		err = kco_node_claim(node, claims[i].index, claims[i].sub, claims[i].read,
 				     claims[i].write, bk);

@@ -100,6 +100,12 @@ void kci_burkert_led_reset(struct burkert *bk)
 	kci_burkert_led_update(bk);
 }
 
+static void setting_stored(struct kco_device *dev, int err, void *data)
+{
+	if (kci_device_online(dev))
+		kci_burkert_led_update(data);
+}
+
 static void write_setting(struct kco_node *node, struct kco_request *request, void *data)
 {
 	const struct canopen_event *write = kco_request_event(request);
@@ -109,8 +115,7 @@ static void write_setting(struct kco_node *node, struct kco_request *request, vo
 		kco_request_abort(request, CANOPEN_ABORT_VALUE);
 		return;
 	}
-	kci_store_on_write(node, request, bk->dev);
-	kci_burkert_led_update(bk);
+	kci_store_request(bk->dev, request, setting_stored, bk);
 }
 
 /* Only a change from 0 to 1 starts the flashing. */

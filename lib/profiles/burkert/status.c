@@ -59,20 +59,37 @@ uint32_t kci_burkert_operating_s(struct burkert *bk)
 	return status->operating_ms / MS_PER_S;
 }
 
+static uint32_t extreme_key(size_t i)
+{
+	return KCI_KEY_PROFILE(extremes[i].index, extremes[i].sub);
+}
+
+static int put_extreme(struct kci_state *state, size_t i, float value)
+{
+	uint8_t bytes[sizeof(value)];
+	uint32_t bits;
+
+	memcpy(&bits, &value, sizeof(bits));
+	kci_put_le(bytes, sizeof(bytes), bits);
+	return kci_state_put(state, extreme_key(i), CANOPEN_TYPE_REAL32, 0, bytes, sizeof(bytes));
+}
+
+static void load_extreme(struct burkert *bk, size_t i)
+{
+	uint32_t bits;
+
+	bk->status.extremes[i] = NAN;
+	if (kci_state_get_number(&bk->dev->store.state, extreme_key(i), &bits))
+		memcpy(&bk->status.extremes[i], &bits, sizeof(bits));
+}
+
 static int put_extremes(struct burkert_status *status, struct kci_state *state)
 {
 	int err = 0;
 
 	for (size_t i = 0; i < BURKERT_EXTREMES && !err; i++) {
-		uint8_t bytes[sizeof(float)];
-		uint32_t bits;
-
-		if (isnan(status->extremes[i]))
-			continue;
-		memcpy(&bits, &status->extremes[i], sizeof(bits));
-		kci_put_le(bytes, sizeof(bytes), bits);
-		err = kci_state_put(state, KCI_KEY_PROFILE(extremes[i].index, extremes[i].sub),
-				    CANOPEN_TYPE_REAL32, 0, bytes, sizeof(bytes));
+		if (!isnan(status->extremes[i]))
+			err = put_extreme(state, i, status->extremes[i]);
 	}
 	return err;
 }
@@ -96,11 +113,11 @@ static int put_records(struct kco_device *dev, struct kci_state *state, const vo
 	return err ?: put_extremes(&bk->status, state);
 }
 
-int kci_burkert_save(struct burkert *bk)
+void kci_burkert_save(struct burkert *bk)
 {
 	bk->status.saved = kci_device_now(bk->dev);
 	kci_timer_start_at(bk->dev, &bk->status.save_timer, bk->status.saved + SAVE_PERIOD_MS);
-	return kci_device_save(bk->dev, put_records, NULL);
+	kci_save(bk->dev, put_records, NULL, 0, NULL, NULL);
 }
 
 static void save_due(struct kci_timer *timer)
@@ -199,23 +216,38 @@ static void on_bus(struct kco_node *node, const struct canopen_event *event, voi
 	sample_link(data);
 }
 
-/* A master writes a highest count to begin anew. */
-static void write_max_errors(struct kco_node *node, struct kco_request *request, void *data)
+static size_t written_extreme(const struct canopen_event *write)
 {
-	const struct canopen_event *write = kco_request_event(request);
-	struct burkert *bk = data;
 	size_t i = 0;
-	float old;
-	int err;
 
 	while (extremes[i].index != write->index || extremes[i].sub != write->sub)
 		i++;
-	old = bk->status.extremes[i];
-	bk->status.extremes[i] = kco_event_uint(write);
-	err = kci_burkert_save(bk);
-	if (err)
-		bk->status.extremes[i] = old;
-	kco_request_abort(request, err ? CANOPEN_ABORT_HARDWARE : 0);
+	return i;
+}
+
+static int put_max_errors(struct kco_device *dev, struct kci_state *state, const void *write)
+{
+	return put_extreme(state, written_extreme(write), kco_event_uint(write));
+}
+
+static int load_max_errors(struct kco_device *dev, const void *write)
+{
+	load_extreme(to_burkert(dev), written_extreme(write));
+	return 0;
+}
+
+/* A master writes a highest count to begin anew. */
+static void write_max_errors(struct kco_node *node, struct kco_request *request, void *data)
+{
+	const struct kci_change change = {
+		.edit = put_max_errors,
+		.apply = load_max_errors,
+		.arg = kco_request_event(request),
+		.size = sizeof(struct canopen_event),
+		.request = request,
+	};
+
+	kci_save_change(((struct burkert *)data)->dev, &change);
 }
 
 static void show_counts(struct burkert *bk)
@@ -259,19 +291,15 @@ static void load(struct burkert *bk)
 	const struct kci_state *state = &bk->dev->store.state;
 	const struct kci_record *logbook = kci_state_find(state, LOGBOOK_KEY);
 	struct burkert_status *status = &bk->status;
-	uint32_t seconds = 0, bits;
+	uint32_t seconds = 0;
 
 	if (logbook)
 		kci_logbook_unpack(&bk->namur.logbook, logbook->data, logbook->size);
 	kci_state_get_number(state, KCI_KEY_PROFILE(BURKERT_STATUS, BOOT_COUNTER), &status->boots);
 	kci_state_get_number(state, KCI_KEY_PROFILE(BURKERT_STATUS, OPERATING_TIME), &seconds);
 	status->operating_ms = (uint64_t)seconds * MS_PER_S;
-	for (size_t i = 0; i < BURKERT_EXTREMES; i++) {
-		status->extremes[i] = NAN;
-		if (kci_state_get_number(state, KCI_KEY_PROFILE(extremes[i].index, extremes[i].sub),
-					 &bits))
-			memcpy(&status->extremes[i], &bits, sizeof(bits));
-	}
+	for (size_t i = 0; i < BURKERT_EXTREMES; i++)
+		load_extreme(bk, i);
 }
 
 /* The node has what the crashed program had not yet saved. */
