@@ -146,8 +146,8 @@ class Help(Case):
 
     def test_every_command_has_examples_that_use_its_own_options(self):
         self.assertEqual({command.split()[0] for command in commands()}, set(
-            "add del list show get set monitor emcy scan sdo nmt watch lss check dump export"
-            .split()))
+            "add del list show get set monitor emcy scan sdo nmt watch lss check dump export "
+            "download upload diff pdo flash".split()))
         for command in commands():
             text = output(*command.split(), "--help")
             self.assertEqual(text, output("help", *command.split()))
@@ -183,6 +183,8 @@ class Help(Case):
             "sdo read can0 255 1000": "1 to 127, not", "sdo read can0 9 1 --type x": "type 'x'",
             "sdo write can0 9 1017": "VALUE or --file", "lss inquire can0 1:2:3": "VENDOR:",
             "lss set-bitrate can0 all 4295092296": "bit rate", "monitor 0 --only x": "tpdo",
+            "pdo map can0 9 pdo1": "like tpdo1", "pdo map can0 9 tpdo513": "1 to 512",
+            "pdo map can0 9 tpdo1": "needs entries", "pdo map a 9 tpdo1 --inhibit 5": "of 100",
         }.items():
             self.refuses(2, f"{cause}.*; see 'canopenctl.* --help'", *shlex.split(line))
 
@@ -207,7 +209,8 @@ class Completion(unittest.TestCase):
             "lss set-bitrate can0 --store --timeout 5 u": "unconfigured",
             "lss set-bitrate can0 all 5": "50k 500k", "emcy clear canopen0 ": "all",
             "add can0 --eds selftests/data/canopenctl.e": "selftests/data/canopenctl.eds",
-            "dump Makef": "Makefile",
+            "dump Makef": "Makefile", "download can0 9 Makef": "Makefile",
+            "pdo map can0 9 t": "tpdo1 tpdo2 tpdo3 tpdo4",
         }.items():
             self.assertEqual(self.offers(line), words.split(), line)
 

@@ -12,13 +12,16 @@
 enum option_id {
 	OPT_NONE,
 	OPT_ACTIVATE,
+	OPT_ALL,
 	OPT_BARE,
 	OPT_BITRATES,
 	OPT_BLOCK,
 	OPT_CAPACITY,
 	OPT_CAUSE,
+	OPT_COB_ID,
 	OPT_COUNT,
 	OPT_DCF,
+	OPT_DRY_RUN,
 	OPT_DURATION,
 	OPT_EDS,
 	OPT_EVENT,
@@ -28,23 +31,32 @@ enum option_id {
 	OPT_HEX,
 	OPT_ID,
 	OPT_INFO,
+	OPT_INHIBIT,
 	OPT_JSON,
+	OPT_NO_START,
+	OPT_OFF,
 	OPT_ONLY,
 	OPT_OPTION,
 	OPT_OWNER_LOSS,
 	OPT_OWNER_LOSS_EMCY,
 	OPT_PRODUCT,
+	OPT_PROGRAM,
 	OPT_PROGRESS,
 	OPT_QUIET,
 	OPT_REGISTER,
 	OPT_REQUEST_TIMEOUT,
+	OPT_SAVE,
 	OPT_SDO_TIMEOUT,
+	OPT_SOFTWARE_ID,
 	OPT_STORE,
 	OPT_STRICT,
 	OPT_TIMEOUT,
+	OPT_TIMER,
+	OPT_TRANSMISSION,
 	OPT_TYPE,
 	OPT_VENDOR,
 	OPT_VERSION,
+	OPT_WAIT,
 	OPT_END,
 };
 
@@ -87,10 +99,10 @@ struct command {
 };
 
 /* Each is the verbs of one name, and ends with an empty element. */
-extern const struct command add_command[], check_command[], del_command[], dump_command[],
-	emcy_commands[], export_command[], get_command[], list_command[], lss_commands[],
-	monitor_command[], nmt_commands[], scan_command[], sdo_commands[], set_command[],
-	show_command[], watch_command[];
+extern const struct command add_command[], check_command[], del_command[], diff_command[], download_command[], dump_command[],
+	emcy_commands[], export_command[], flash_command[], get_command[], list_command[], lss_commands[],
+	monitor_command[], nmt_commands[], pdo_commands[], scan_command[], sdo_commands[], set_command[],
+	show_command[], upload_command[], watch_command[];
 
 /* args.c */
 

@@ -52,6 +52,7 @@ _canopenctl_placeholder() {
 	FILE) _canopenctl_files ;;
 	FILE\|NODE) _canopenctl_nodes && _canopenctl_files ;;
 	ENTRY) [[ $command == sdo* ]] || _canopenctl_entries "$2" ;;
+	PDO) _canopenctl_words {r,t}pdo{1..4} ;;
 	DEVICE) _canopenctl_words unconfigured all ;;
 	RATE | RATE,...) _canopenctl_rates ;;
 	TYPE) _canopenctl_words bool {i,u}{8,16,24,32,40,48,56,64} r32 r64 string bytes ;;

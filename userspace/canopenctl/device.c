@@ -11,6 +11,12 @@
 
 /* A heartbeat older than this many of its periods proves nothing. */
 #define STALE_PERIODS 3
+/* A device answers "save" only once its flash is written. */
+#define FLASH_TIMEOUT_MS 10000
+
+const char block_help[] = "use block transfer, if the device has it";
+const char eds_help[] = "the device's EDS, for names and types";
+const char timeout_help[] = "wait for each reply (VIA's SDO timeout)";
 
 static const char *skip(const char *word, const char *prefix)
 {
@@ -166,6 +172,20 @@ struct value device_lookup(struct device *device, const char *word)
 	    device->server ? option(OPT_EDS) ?: "NODE" : device->name);
 }
 
+void device_command(const struct device *device, enum canopen_nmt_command command)
+{
+	if (device->sdo_flags & CANOPEN_SDO_LOCAL)
+		must(kco_nmt_local(device->node, command));
+	else
+		must(kco_nmt_send(device->node, command, device->server));
+}
+
+void device_allow_time(const struct device *device, bool is_slow)
+{
+	if (!option(OPT_TIMEOUT))
+		kco_sdo_set_timeout(device->node, is_slow ? FLASH_TIMEOUT_MS : 0);
+}
+
 bool is_abort(int err, uint32_t code)
 {
 	return err == -EREMOTEIO && kco_abort_code() == code;
@@ -288,7 +308,7 @@ bool device_has_heartbeat(const struct device *device, unsigned int *state)
 	       peer.age_ms < (uint64_t)STALE_PERIODS * peer.period_ms;
 }
 
-static const char *abort_cure(const struct device *device, uint32_t code)
+const char *abort_cure(const struct device *device, uint32_t code)
 {
 	switch (code) {
 	case CANOPEN_ABORT_TIMEOUT:

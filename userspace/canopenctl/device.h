@@ -17,6 +17,7 @@
  * @dict: its dictionary; use device_dict()
  * @name: what messages call it
  * @may_be_silent: a timeout counts as a refusal
+ * @is_quiet: its transfers show no progress, since the command has its own
  */
 struct device {
 	struct kco_node *node;
@@ -26,6 +27,7 @@ struct device {
 	struct kco_dict *dict;
 	const char *name;
 	bool may_be_silent;
+	bool is_quiet;
 };
 
 /* What a device says of itself. @known has bit n for @fields[n], which is 0x1018:n+1. */
@@ -67,10 +69,20 @@ struct identity device_identity(struct device *device);
 /* Return: whether a device on the bus sends heartbeats, and then its *@state. */
 bool device_has_heartbeat(const struct device *device, unsigned int *state);
 
+/* Send the device an NMT command. */
+void device_command(const struct device *device, enum canopen_nmt_command command);
+/* Without --timeout, wait as long for its replies as writing flash memory takes, or as usual. */
+void device_allow_time(const struct device *device, bool is_slow);
+
 bool is_abort(int err, uint32_t code);
+/* Return: "", or a semicolon and what to do about the abort. */
+const char *abort_cure(const struct device *device, uint32_t code);
 /* Die if @err, with the cause and the cure. */
 void device_check(const struct device *device, const char *verb, const struct value *value,
 		  int err);
+
+/* What the options of several commands mean. */
+extern const char block_help[], eds_help[], timeout_help[];
 
 /* identity.c */
 
@@ -84,7 +96,15 @@ int transfer_read(const struct device *device, unsigned int flags, struct value 
 int transfer_write(const struct device *device, unsigned int flags, const struct value *value);
 uint64_t now_ns(void);
 
+/* Return: true after --progress, and on a terminal for a job that @is_long. */
+bool progress_is_wanted(bool is_long);
+/* Print a line now and then, and at the end. *@shown, the time of the last one, begins at 0. */
+void progress_pace(uint64_t *shown, size_t done, size_t total, const char *unit);
+
 #define NS_PER_MS      UINT64_C(1000000)
 #define MAX_TIMEOUT_MS 3600000
+
+/* The sub-index of 0x1010 and 0x1011 */
+#define SUB_ALL_PARAMETERS 1
 
 #endif

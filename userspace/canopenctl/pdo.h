@@ -46,4 +46,9 @@ bool pdo_field_is_dummy(const struct pdo_field *field);
 size_t pdo_decode(struct device *device, const struct pdo *pdo, const uint8_t *data, size_t size,
 		  struct value *values);
 
+/* show.c: as text, and as the members "rpdos" and "tpdos". */
+void print_pdos(struct device *device, const struct pdo *pdos, size_t count);
+void put_pdos(struct json_object *object, struct device *device, const struct pdo *pdos,
+	      size_t count);
+
 #endif

@@ -7,10 +7,7 @@
 #include "device.h"
 #include "objects.h"
 
-#define SUB_ALL_PARAMETERS 1
 #define SUB_MAX		   127
-/* A device answers "save" only once its flash is written. */
-#define STORE_TIMEOUT_MS 10000
 
 static struct device open_server(char **words)
 {
@@ -90,8 +87,7 @@ static void sdo_store(const struct command *command, char **words)
 
 	value.sub = words[2] ? parse_number("SUB", words[2], 1, SUB_MAX) : SUB_ALL_PARAMETERS;
 	device = open_server(words);
-	if (!option(OPT_TIMEOUT))
-		kco_sdo_set_timeout(device.node, STORE_TIMEOUT_MS);
+	device_allow_time(&device, true);
 	err = device_write(&device, &value);
 	if (is_abort(err, CANOPEN_ABORT_NO_INDEX) || is_abort(err, CANOPEN_ABORT_APPLICATION))
 		die("%s cannot %s parameters (abort 0x%08X at %s); "
@@ -102,10 +98,7 @@ static void sdo_store(const struct command *command, char **words)
 
 static const char type_help[] = "bool, i8 to i64, u8 to u64, r32, r64, string, bytes,\n"
 				"or a name of CiA 301, such as UNICODE_STRING";
-static const char eds_help[] = "the device's EDS, for names and types";
-static const char block_help[] = "use block transfer, if the device has it";
 static const char progress_help[] = "show progress, as --file does on a terminal";
-static const char timeout_help[] = "wait for each reply (VIA's SDO timeout)";
 
 #define TYPE_TEXT                                                                  \
 	"ENTRY is hexadecimal, as in 2500:1, or a name. Types are known for the\n" \

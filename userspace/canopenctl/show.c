@@ -208,6 +208,24 @@ static void put_pdo(struct json_object *object, struct device *device, const str
 	}
 }
 
+void print_pdos(struct device *device, const struct pdo *pdos, size_t count)
+{
+	printf("%s%s\n", bold("PDOs:"), count ? "" : " none");
+	for (size_t i = 0; i < count; i++)
+		print_pdo(device, &pdos[i]);
+}
+
+void put_pdos(struct json_object *object, struct device *device, const struct pdo *pdos,
+	      size_t count)
+{
+	struct json_object *rpdos = json_put(object, "rpdos", json_new_array());
+	struct json_object *tpdos = json_put(object, "tpdos", json_new_array());
+
+	for (size_t i = 0; i < count; i++)
+		put_pdo(json_put(pdos[i].transmit ? tpdos : rpdos, NULL, json_new_object()), device,
+			&pdos[i]);
+}
+
 static void print_errors(const struct kco_info *info)
 {
 	const struct kco_active_error *error;
@@ -289,9 +307,8 @@ static void print_report(struct report *report)
 
 	print_state(report);
 	print_identity(report);
-	printf("\n%s%s\n", bold("PDOs:"), report->pdo_count ? "" : " none");
-	for (size_t i = 0; i < report->pdo_count; i++)
-		print_pdo(&report->device, &report->pdos[i]);
+	putchar('\n');
+	print_pdos(&report->device, report->pdos, report->pdo_count);
 	print_errors(report->info);
 	print_consumers(report->info);
 	settings_add_rows(&table, kco_info_config(report->info));
@@ -305,16 +322,11 @@ static void print_report(struct report *report)
 static void emit_report(struct report *report)
 {
 	struct json_object *object = put_summary(json_new_object(), report->info);
-	struct json_object *rpdos, *tpdos;
 
 	json_put_text(object, "name", report->product_name);
 	json_put_number(object, "device_type", report->device_type);
 	put_identity(object, &report->identity);
-	rpdos = json_put(object, "rpdos", json_new_array());
-	tpdos = json_put(object, "tpdos", json_new_array());
-	for (size_t i = 0; i < report->pdo_count; i++)
-		put_pdo(json_put(report->pdos[i].transmit ? tpdos : rpdos, NULL, json_new_object()),
-			&report->device, &report->pdos[i]);
+	put_pdos(object, &report->device, report->pdos, report->pdo_count);
 	put_errors(json_put(object, "errors", json_new_array()), report->info);
 	put_consumers(json_put(object, "consumers", json_new_array()), report->info);
 	put_settings(json_put(object, "settings", json_new_object()),

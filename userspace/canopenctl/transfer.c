@@ -23,21 +23,35 @@ uint64_t now_ns(void)
 	return (uint64_t)now.tv_sec * 1000 * NS_PER_MS + now.tv_nsec;
 }
 
-static void print_progress(size_t moved, size_t total, bool is_last)
+static void print_progress(size_t moved, size_t total, const char *unit, bool is_last)
 {
 	int end = is_last || !isatty(STDERR_FILENO) ? '\n' : '\r';
 
 	if (total)
-		fprintf(stderr, "%zu of %zu bytes (%zu%%)%c", moved, total, moved * 100 / total,
+		fprintf(stderr, "%zu of %zu %s (%zu%%)%c", moved, total, unit, moved * 100 / total,
 			end);
 	else
-		fprintf(stderr, "%zu bytes%c", moved, end);
+		fprintf(stderr, "%zu %s%c", moved, unit, end);
+}
+
+bool progress_is_wanted(bool is_long)
+{
+	return option(OPT_PROGRESS) || (is_long && isatty(STDERR_FILENO));
+}
+
+void progress_pace(uint64_t *shown, size_t done, size_t total, const char *unit)
+{
+	if (done < total && now_ns() - *shown < PROGRESS_MS * NS_PER_MS)
+		return;
+	print_progress(done, total, unit, done == total);
+	*shown = now_ns();
 }
 
 /* Return: the bytes moved, or -errno. */
-static ssize_t finish(struct kco_node *node, struct kco_transfer *transfer)
+static ssize_t finish(const struct device *device, uint16_t index, struct kco_transfer *transfer)
 {
-	bool report = option(OPT_PROGRESS) || (option(OPT_FILE) && isatty(STDERR_FILENO));
+	bool report = !device->is_quiet &&
+		      progress_is_wanted(option(OPT_FILE) || index == CO_OD_PROGRAM_DATA);
 	size_t moved, total;
 
 	for (;;) {
@@ -45,10 +59,10 @@ static ssize_t finish(struct kco_node *node, struct kco_transfer *transfer)
 
 		must(kco_transfer_progress(transfer, &moved, &total));
 		if (report && moved)
-			print_progress(moved, total, is_over);
+			print_progress(moved, total, "bytes", is_over);
 		if (is_over)
 			return kco_transfer_result(transfer);
-		must(kco_node_wait(node, PROGRESS_MS));
+		must(kco_node_wait(device->node, PROGRESS_MS));
 	}
 }
 
@@ -62,7 +76,7 @@ static int read_up_to(const struct device *device, unsigned int flags, struct va
 				      flags, NULL, NULL);
 	if (!transfer)
 		return -errno;
-	size = finish(device->node, transfer);
+	size = finish(device, value->index, transfer);
 	if (size >= 0) {
 		value->data = memcpy(pool_add(malloc(size + 1)), kco_transfer_data(transfer), size);
 		value->size = size;
@@ -89,7 +103,7 @@ int transfer_write(const struct device *device, unsigned int flags, const struct
 				       value->data, value->size, flags, NULL, NULL);
 	if (!transfer)
 		return -errno;
-	size = finish(device->node, transfer);
+	size = finish(device, value->index, transfer);
 	kco_transfer_free(transfer);
 	return size < 0 ? size : 0;
 }

@@ -8,6 +8,7 @@
  */
 #include "dict/layout.h"
 #include "eds/setup/action.h"
+#include "eds/setup/compare.h"
 
 #define PDO_SUB_RESERVED    4
 #define SDO_SUB_LAST_COB_ID 2
@@ -21,18 +22,9 @@ bool kco_entry_is_downloaded(const struct kco_entry *entry)
 {
 	if (entry->index < CO_OD_COMM_FIRST || !is_writable(entry))
 		return false;
-	switch (entry->index) {
-	case CO_OD_ERROR_HISTORY:
-	case CO_OD_STORE:
-	case CO_OD_RESTORE:
-	case CO_OD_SERVER_FIRST:
-	case CO_OD_PROGRAM_DATA:
-	case CO_OD_PROGRAM_CONTROL:
+	if (entry->index == CO_OD_SERVER_FIRST || kci_is_command_object(entry->index))
 		return false;
-	default:
-		return !kci_is_pdo_record(entry->index) ||
-		       (entry->sub && entry->sub != PDO_SUB_RESERVED);
-	}
+	return !kci_is_pdo_record(entry->index) || (entry->sub && entry->sub != PDO_SUB_RESERVED);
 }
 
 static bool is_configured(const struct kco_entry *entry)

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "eds/setup/action.h"
-#include "eds/setup/reply.h"
+#include "eds/setup/compare.h"
 
 /* Longer values are programs and tables, which are not worth a second transfer. */
 #define MAX_READ_BACK 4096

@@ -1,11 +1,20 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Comparing what a device answers with a value. It is inline, so that the tools use it too. */
-#ifndef KCI_SETUP_REPLY_H
-#define KCI_SETUP_REPLY_H
+#ifndef KCI_SETUP_COMPARE_H
+#define KCI_SETUP_COMPARE_H
 
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
+
+#include "cia301.h"
+
+/* Whether a write to this object is an order, so that a read gives something else. */
+static inline bool kci_is_command_object(uint16_t index)
+{
+	return index == CO_OD_ERROR_HISTORY || index == CO_OD_STORE || index == CO_OD_RESTORE ||
+	       index == CO_OD_PROGRAM_DATA || index == CO_OD_PROGRAM_CONTROL;
+}
 
 /*
  * Whether a reply holds a value. It may be longer: a server need not say how many of an
@@ -29,4 +38,4 @@ static inline bool kci_reply_holds(const void *reply, size_t reply_size, const v
 	return true;
 }
 
-#endif /* KCI_SETUP_REPLY_H */
+#endif /* KCI_SETUP_COMPARE_H */
