@@ -53,8 +53,9 @@ static void compare_identity(struct device *device, struct report *report)
 /* A concise DCF may hold commands, which do not read as they were written. */
 static bool reads_back(struct device *device, const struct value *value)
 {
-	struct kco_entry *entry =
-		device->dict ? kco_dict_find(device->dict, value->index, value->sub) : NULL;
+	struct kco_entry *entry = device->dict ?
+					  kco_dict_find(device->dict, value->index, value->sub) :
+					  NULL;
 
 	if (entry && kco_entry_access(entry) == CANOPEN_ACCESS_WO)
 		return false;

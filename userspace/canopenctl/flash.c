@@ -29,8 +29,8 @@ struct flash {
 
 static void begin_step(struct flash *flash, const char *step)
 {
-	flash->deadline =
-		now_ns() + option_number(OPT_WAIT, 1, MAX_TIMEOUT_MS, DEFAULT_WAIT_MS) * NS_PER_MS;
+	flash->deadline = now_ns() +
+			  option_number(OPT_WAIT, 1, MAX_TIMEOUT_MS, DEFAULT_WAIT_MS) * NS_PER_MS;
 	if (progress_is_wanted(true))
 		fprintf(stderr, "%s\n", step);
 }
@@ -71,18 +71,16 @@ static uint32_t await_idle(struct flash *flash)
 static const char *status_text(uint32_t status)
 {
 	static const char *const errors[] = {
-		[CO_FLASH_NO_PROGRAM] = "no valid program",
-		[CO_FLASH_FORMAT] = "unknown format",
-		[CO_FLASH_DATA] = "bad data or checksum",
-		[CO_FLASH_NOT_CLEARED] = "not cleared",
-		[CO_FLASH_WRITE] = "writing failed",
-		[CO_FLASH_ADDRESS] = "bad address",
+		[CO_FLASH_NO_PROGRAM] = "no valid program", [CO_FLASH_FORMAT] = "unknown format",
+		[CO_FLASH_DATA] = "bad data or checksum",   [CO_FLASH_NOT_CLEARED] = "not cleared",
+		[CO_FLASH_WRITE] = "writing failed",	    [CO_FLASH_ADDRESS] = "bad address",
 		[CO_FLASH_PROTECTED] = "write-protected",
 	};
 	unsigned int error = CO_FLASH_ERROR(status);
 
 	return pool_printf("%s (flash status 0x%08X)",
-			   error && error < ARRAY_SIZE(errors) ? errors[error] : "an error", status);
+			   error && error < ARRAY_SIZE(errors) ? errors[error] : "an error",
+			   status);
 }
 
 /* Return: false if the device was silent. A refusal is no failure if the state is reached. */
@@ -103,7 +101,9 @@ static bool send_command(struct flash *flash, enum co_program_command command)
 	    (state != command && (command != CO_PROGRAM_STOP || state != CO_PROGRAM_CLEAR)))
 		die("%s refuses to %s program %u, whose state is %u: %s (abort 0x%08X)",
 		    flash->device.name,
-		    command == CO_PROGRAM_CLEAR ? "clear" : command ? "start" : "stop",
+		    command == CO_PROGRAM_CLEAR ? "clear" :
+		    command			? "start" :
+						  "stop",
 		    flash->program, state, kco_abort_text(abort), abort);
 	return true;
 }

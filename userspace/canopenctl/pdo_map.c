@@ -164,12 +164,13 @@ const struct command pdo_commands[] = {
 		.text = "PDO is tpdo1, rpdo2 and so on. Each ENTRY takes the length of its type, or\n"
 			"the bits after a slash. A new mapping or COB-ID switches the PDO on.\n"
 			"If the device refuses a part, the PDO is put back as it was.",
-		.options = OPTIONS({ OPT_COB_ID, "its COB-ID, such as 0x289" },
-				   { OPT_TRANSMISSION, "1 to 240: every Nth SYNC; 255: on an event" },
-				   { OPT_TIMER, "a TPDO's period, or an RPDO's deadline" },
-				   { OPT_INHIBIT, "the least time between two frames" },
-				   { OPT_OFF, "leave the PDO switched off" }, { OPT_EDS, eds_help },
-				   { OPT_TIMEOUT, timeout_help }),
+		.options =
+			OPTIONS({ OPT_COB_ID, "its COB-ID, such as 0x289" },
+				{ OPT_TRANSMISSION, "1 to 240: every Nth SYNC; 255: on an event" },
+				{ OPT_TIMER, "a TPDO's period, or an RPDO's deadline" },
+				{ OPT_INHIBIT, "the least time between two frames" },
+				{ OPT_OFF, "leave the PDO switched off" }, { OPT_EDS, eds_help },
+				{ OPT_TIMEOUT, timeout_help }),
 		.examples = "pdo map can0 9 tpdo1 Flow Pressure --eds valve.eds\n"
 			    "pdo map can0 9 tpdo2 6401:1/16 6000:1/8 --timer 100\n"
 			    "pdo map can0 9 rpdo1 --off",

@@ -7,7 +7,7 @@
 #include "device.h"
 #include "objects.h"
 
-#define SUB_MAX		   127
+#define SUB_MAX 127
 
 static struct device open_server(char **words)
 {

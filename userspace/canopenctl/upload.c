@@ -46,7 +46,8 @@ static bool is_received(const struct upload *upload, const struct value *value)
 {
 	for (const struct pdo *pdo = upload->pdos; pdo < upload->pdos + upload->pdo_count; pdo++)
 		for (unsigned int i = 0; !pdo->transmit && i < pdo->count; i++)
-			if (pdo->fields[i].index == value->index && pdo->fields[i].sub == value->sub)
+			if (pdo->fields[i].index == value->index &&
+			    pdo->fields[i].sub == value->sub)
 				return true;
 	return false;
 }
