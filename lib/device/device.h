@@ -71,6 +71,7 @@ enum kci_phase {
  * @settings: from the common keys
  * @switches: from the profile
  * @bindings: from the key "bind", or NULL
+ * @program: from the keys of program download, or NULL
  * @phase: where in its life the device is
  * @taken_over: see kci_device_taken_over()
  * @returned: see kci_device_returned()
@@ -100,6 +101,7 @@ struct kco_device {
 	struct kci_settings settings;
 	struct kci_switches switches;
 	struct kci_bindings *bindings;
+	struct kci_program *program;
 	enum kci_phase phase;
 	bool taken_over;
 	bool returned;

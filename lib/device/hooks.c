@@ -2,11 +2,16 @@
 /* Calling the hooks of a device's life: in order on the way up, and in reverse on the way down. */
 
 #include "device/device.h"
+#include "device/program.h"
 
 /* Return: whose hooks come at place @n, or NULL past the last. */
 static const struct kci_profile *hooks_at(const struct kco_device *dev, unsigned int n)
 {
-	return n < dev->depth ? dev->layers[n] : NULL;
+	static const struct kci_profile *const common[] = { &kci_program_hooks };
+
+	if (n < dev->depth)
+		return dev->layers[n];
+	return n - dev->depth < ARRAY_SIZE(common) ? common[n - dev->depth] : NULL;
 }
 
 int kci_hooks_up(struct kco_device *dev, size_t offset)

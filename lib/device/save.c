@@ -4,11 +4,8 @@
  * event loop: the file comes first, then the node follows, and the bus has its answer last.
  */
 
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/eventfd.h>
-#include <unistd.h>
 
 #include <kcanopen/request.h>
 
@@ -123,7 +120,7 @@ static void commit(struct kco_device *dev, struct kci_save_job *job)
 	dev->values_hidden &= !job->drops_hidden;
 	err = answer(dev, job);
 	if (err) {
-		char why[KCI_SAVE_ERROR_SIZE];
+		char why[KCI_WORKER_ERROR_SIZE];
 
 		snprintf(why, sizeof(why), "%s", kco_error());
 		undo(dev, job);
@@ -137,49 +134,18 @@ static void commit(struct kco_device *dev, struct kci_save_job *job)
 	end_job(dev, job, err);
 }
 
-static void *write_state(void *data)
+static int write_state(struct kci_worker *writer)
 {
-	struct kco_device *dev = data;
-	struct kci_saver *saver = &dev->saver;
+	struct kco_device *dev = container_of(writer, struct kco_device, saver.writer);
 
-	saver->err = kci_store_write(&dev->store, &saver->next);
-	snprintf(saver->error, sizeof(saver->error), "%s", kco_error());
-	eventfd_write(saver->written.fd, 1);
-	return NULL;
+	return kci_store_write(&dev->store, &dev->saver.next);
 }
 
-static int open_eventfd(struct kco_device *dev)
-{
-	struct kci_watch *written = &dev->saver.written;
-
-	if (written->fd < 0)
-		written->fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if (written->fd < 0)
-		return kci_fail_errno("cannot save %s", dev->store.path);
-	return kci_watch_set(dev, written, EPOLLIN);
-}
-
-/* The thread blocks every signal, since those are the application's. */
 static int start_writer(struct kco_device *dev)
 {
-	pthread_attr_t attributes;
-	sigset_t all, before;
-	int err = open_eventfd(dev);
+	int err = kci_worker_start(dev, &dev->saver.writer);
 
-	if (err)
-		return err;
-	pthread_attr_init(&attributes);
-	pthread_attr_setstacksize(&attributes, WRITER_STACK);
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &before);
-	err = pthread_create(&dev->saver.thread, &attributes, write_state, dev);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
-	pthread_attr_destroy(&attributes);
-	if (err)
-		return kci_fail(err, "cannot save %s: no thread: %s", dev->store.path,
-				strerror(err));
-	dev->saver.writing = true;
-	return 0;
+	return err ? kci_fail(err, "cannot save %s: %s", dev->store.path, kco_error()) : 0;
 }
 
 static int begin_job(struct kco_device *dev, struct kci_save_job *job)
@@ -208,39 +174,31 @@ static void advance(struct kco_device *dev)
 	if (saver->advancing)
 		return;
 	saver->advancing = true;
-	while (!saver->writing && !TAILQ_EMPTY(&saver->jobs)) {
+	while (!saver->writer.busy && !TAILQ_EMPTY(&saver->jobs)) {
 		struct kci_save_job *job = TAILQ_FIRST(&saver->jobs);
 		int err = begin_job(dev, job);
 
 		if (err)
 			end_job(dev, job, err);
-		else if (!saver->writing)
+		else if (!saver->writer.busy)
 			commit(dev, job);
 	}
 	saver->advancing = false;
 }
 
-static void join_writer(struct kco_device *dev)
+static void written(struct kci_worker *writer, int err)
 {
+	struct kco_device *dev = container_of(writer, struct kco_device, saver.writer);
 	struct kci_saver *saver = &dev->saver;
 	struct kci_save_job *job = TAILQ_FIRST(&saver->jobs);
-	eventfd_t count;
 
-	pthread_join(saver->thread, NULL);
-	eventfd_read(saver->written.fd, &count);
-	saver->writing = false;
 	saver->advancing = true;
-	if (saver->err)
-		end_job(dev, job, kci_fail(saver->err, "%s", saver->error));
+	if (err)
+		end_job(dev, job, err);
 	else
 		commit(dev, job);
 	saver->advancing = false;
 	advance(dev);
-}
-
-static void written(struct kci_watch *watch, uint32_t events)
-{
-	join_writer(container_of(watch, struct kco_device, saver.written));
 }
 
 static bool is_plain(const struct kci_change *change)
@@ -296,7 +254,7 @@ void kci_save(struct kco_device *dev, kci_edit_fn *edit, const void *arg, size_t
 void kci_saver_init(struct kci_saver *saver)
 {
 	TAILQ_INIT(&saver->jobs);
-	saver->written = (struct kci_watch){ .fd = -1, .ready = written };
+	kci_worker_init(&saver->writer, write_state, written, WRITER_STACK);
 }
 
 void kci_saver_drop_requests(struct kco_device *dev)
@@ -312,10 +270,5 @@ void kci_saver_drop_requests(struct kco_device *dev)
 
 void kci_saver_close(struct kco_device *dev)
 {
-	struct kci_saver *saver = &dev->saver;
-
-	while (saver->writing)
-		join_writer(dev);
-	if (saver->written.fd >= 0)
-		close(saver->written.fd);
+	kci_worker_close(dev, &dev->saver.writer);
 }

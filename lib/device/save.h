@@ -3,13 +3,11 @@
 #ifndef KCI_DEVICE_SAVE_H
 #define KCI_DEVICE_SAVE_H
 
-#include <pthread.h>
 #include <sys/queue.h>
 
 #include "device/profile.h"
+#include "device/worker.h"
 #include "storage/state.h"
-
-#define KCI_SAVE_ERROR_SIZE 512
 
 /* Changes a copy of the state, which counts once it is on disk. */
 typedef int kci_edit_fn(struct kco_device *dev, struct kci_state *state, const void *arg);
@@ -40,26 +38,18 @@ struct kci_change {
 
 /**
  * struct kci_saver - the changes on their way to the disk
- * @jobs: in order; the first is being written while @writing
+ * @jobs: in order; the first is being written while @writer is busy
  * @count: how many there are
  * @advancing: the queue is being worked on, further up the call stack
- * @writing: @thread runs, and until it is joined owns the store's file, @next, @err and @error
- * @thread: writes one state
- * @written: an eventfd, by which @thread tells that it is done
+ * @writer: writes one state, and while it is busy owns the store's file and @next
  * @next: that state
- * @err: the outcome
- * @error: its text
  */
 struct kci_saver {
 	TAILQ_HEAD(, kci_save_job) jobs;
 	unsigned int count;
 	bool advancing;
-	bool writing;
-	pthread_t thread;
-	struct kci_watch written;
+	struct kci_worker writer;
 	struct kci_state next;
-	int err;
-	char error[KCI_SAVE_ERROR_SIZE];
 };
 
 /* Queue a change. A failure is logged and shown on the bus. */

@@ -21,6 +21,7 @@
 #include <kcanopen/lines.h>
 #include <kcanopen/lss.h>
 #include <kcanopen/node.h>
+#include <kcanopen/program.h>
 #include <kcanopen/request.h>
 #include <kcanopen/sdo.h>
 #include <kcanopen/service.h>

@@ -224,21 +224,24 @@ void kci_store_close(struct kci_store *store)
 	*store = (struct kci_store){};
 }
 
+int kci_write_all(int fd, const void *data, size_t size)
+{
+	for (const char *rest = data; size;) {
+		ssize_t done = TEMP_FAILURE_RETRY(write(fd, rest, size));
+
+		if (done <= 0)
+			return done ? -errno : -ENOSPC;
+		rest += done;
+		size -= done;
+	}
+	return 0;
+}
+
 /* Return: 0 or -errno. Closes @fd. */
 static int write_through(int fd, const char *data, size_t size)
 {
-	int err = 0;
+	int err = kci_write_all(fd, data, size);
 
-	while (size && !err) {
-		ssize_t done = TEMP_FAILURE_RETRY(write(fd, data, size));
-
-		if (done <= 0) {
-			err = done ? -errno : -ENOSPC;
-		} else {
-			data += done;
-			size -= done;
-		}
-	}
 	if (!err && fsync(fd))
 		err = -errno;
 	if (close(fd) && !err)

@@ -48,4 +48,7 @@ void kci_store_close(struct kci_store *store);
  */
 int kci_store_write(struct kci_store *store, const struct kci_state *next);
 
+/* Return: 0 or -errno, without a message. */
+int kci_write_all(int fd, const void *data, size_t size);
+
 #endif /* KCI_STORE_H */
