@@ -19,7 +19,7 @@ canopen-y += $(addprefix kernel/core/nmt/, \
 canopen-y += $(addprefix kernel/core/pdo/, \
 	mapping.o mpdo.o pdo.o rpdo.o sync.o timestamp.o tpdo.o)
 canopen-y += $(addprefix kernel/core/sdo/, \
-	block.o channel.o client.o server.o server_block.o stream.o transfer.o)
+	block.o channel.o client.o server.o server_block.o short.o stream.o transfer.o)
 canopen-y += $(addprefix kernel/core/app/, \
 	app.o batch.o fallback.o owner.o request.o store.o)
 

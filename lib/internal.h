@@ -11,6 +11,7 @@
 #include <kcanopen/error.h>
 
 #include "cia301.h"
+#include "cia301_rules.h"
 #include "dict/bits.h"
 
 #ifndef ARRAY_SIZE
@@ -39,6 +40,18 @@ int kci_no_memory(void);
  * is not UTF-8. Like snprintf(), it returns the length that the whole would have.
  */
 size_t kci_escape(char *out, size_t size, const char *text, size_t length);
+
+/* The flags of an entry that a dictionary holds as they are. */
+#define KCI_ENTRY_FLAGS                                                        \
+	(CANOPEN_ENTRY_MAPPABLE | CANOPEN_ENTRY_NO_DATA | CANOPEN_ENTRY_KEEP | \
+	 CANOPEN_ENTRY_TRANSIENT)
+
+/* Whether @index is a PDO's mapping record. */
+static inline bool kci_is_mapping(uint16_t index)
+{
+	return index >= CO_OD_RPDO && index < CO_OD_TPDO + 2 * CO_MAPPING_OFFSET &&
+	       (index & CO_MAPPING_OFFSET);
+}
 
 /* The longest netlink "info" attribute, without its NUL. */
 #define KCI_MAX_INFO 8191

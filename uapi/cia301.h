@@ -73,6 +73,22 @@
 #define CO_OD_MANUFACTURER     0x2000
 #define CO_OD_PROFILE	       0x6000
 
+/* Bit 30 of CO_OD_SYNC_COB_ID, and the largest value of CO_OD_SYNC_OVERFLOW */
+#define CO_SYNC_PRODUCE	    CO_COB_BIT_30
+#define CO_SYNC_COUNTER_MAX 240
+
+/* Flags of CO_OD_TIME_COB_ID */
+#define CO_TIME_CONSUME (1U << 31)
+#define CO_TIME_PRODUCE CO_COB_BIT_30
+#define CO_TIME_ACTIVE	(CO_TIME_CONSUME | CO_TIME_PRODUCE)
+
+/* The record of an SDO server or client */
+enum co_sdo_sub {
+	CO_SDO_SUB_REQUEST = 1,
+	CO_SDO_SUB_REPLY = 2,
+	CO_SDO_SUB_PEER = 3,
+};
+
 /* "save" for CO_OD_STORE, and "load" for CO_OD_RESTORE */
 #define CO_SIGNATURE_SAVE 0x65766173
 #define CO_SIGNATURE_LOAD 0x64616f6c
@@ -103,7 +119,11 @@ enum co_pdo_sub {
 #define CO_PDO_EVENT_VENDOR 254
 #define CO_PDO_EVENT	    255
 
+/* A flag of a TPDO's COB-ID */
+#define CO_TPDO_NO_REMOTE CO_COB_BIT_30
+
 #define CO_PDO_BITS	   64
+#define CO_MPDO_BITS	   32
 #define CO_INHIBIT_UNIT_US 100
 
 /* From a PDO's communication record to its mapping record */

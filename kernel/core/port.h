@@ -10,6 +10,7 @@
 #define _CO_PORT_H
 
 #include "cia301.h"
+#include "cia301_rules.h"
 #include "platform.h"
 
 struct co_bus;

@@ -8,7 +8,7 @@
 #include "netlink/family.h"
 
 #define CANOPEN_MAX_NAME    1023
-#define CANOPEN_ENTRY_FLAGS (2 * CANOPEN_ENTRY_NO_DEFAULT - 1)
+#define CANOPEN_ENTRY_FLAGS (2 * CANOPEN_ENTRY_TRANSIENT - 1)
 
 /* With both names at their longest, a nest still fits the smallest buffer of a dump. */
 #define CANOPEN_DUMP_PIECE 1024U

@@ -153,6 +153,16 @@ static int set_owner_loss(struct kco_device *dev, const char *value)
 	return kci_fail(EINVAL, "'%s' is none of pre-operational, stay and stop", value);
 }
 
+static int set_option(struct kco_device *dev, const char *value)
+{
+	int bit = kco_option_from_name(value);
+
+	if (bit < 0)
+		return bit;
+	kco_config_set_options(dev->config, kco_config_options(dev->config) | 1U << bit);
+	return 0;
+}
+
 static int set_simulate(struct kco_device *dev, const char *value)
 {
 	if (!dev->depth)
@@ -223,6 +233,8 @@ static const struct kci_key common_keys[] = {
 	{ { "watchdog", "MS", "report on the bus if the program hangs this long" }, set_watchdog },
 	{ { "owner-loss", "STATE", "after a crash or hang: pre-operational, stay or stop" },
 	  set_owner_loss },
+	{ { "option", "NAME", "a choice of protocol, as for 'canopenctl add'", KCO_KEY_REPEATS },
+	  set_option },
 	{ { "serial", "N", "serial number, 1018:4" }, set_serial },
 	{ { "set", "ENTRY=VALUE", "change an entry's default", KCO_KEY_REPEATS }, set_default },
 	{ { "capacity", "ENTRY=BYTES", "change the room of a string or domain", KCO_KEY_REPEATS },

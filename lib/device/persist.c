@@ -63,8 +63,14 @@ static bool is_transient(void *data, uint16_t index, uint8_t sub)
 static int collect_range(struct kco_device *dev, struct kci_state *state, const void *data)
 {
 	const struct kci_range *range = data;
+	struct kci_left_out left_out;
+	int err = kci_values_collect(state, dev->node, dev->dict, *range, is_transient, dev,
+				     &left_out);
 
-	return kci_values_collect(state, dev->node, dev->dict, *range, is_transient, dev);
+	if (!err && left_out.count)
+		kci_log(dev, LOG_INFO, "process data and commands are not saved (%zu):%s",
+			left_out.count, left_out.names);
+	return err;
 }
 
 static int drop_range(struct kco_device *dev, struct kci_state *state, const void *data)
@@ -195,7 +201,8 @@ static void report_misfits(struct kco_device *dev)
 
 		if (state->records[i]->key > KCI_KEY_VALUE(UINT16_MAX, UINT8_MAX))
 			break;
-		if (kci_value_fit(dev->dict, state->records[i], &value) &&
+		/* Release 0.1 saved commands. Their loss is no fault, and the next save drops them. */
+		if (kci_value_fit(dev->dict, state->records[i], &value) == -EINVAL &&
 		    ++misfits <= MAX_MISFITS_LOGGED)
 			kci_log(dev, LOG_WARNING, "the stored value of %04X:%X is not used: %s",
 				value.index, value.sub, kco_error());

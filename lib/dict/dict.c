@@ -81,6 +81,15 @@ struct kco_entry *kci_dict_entry(const struct kco_dict *dict, uint16_t index, ui
 	return at < object->count && object->entries[at]->sub == sub ? object->entries[at] : NULL;
 }
 
+uint64_t kci_dict_initial(const struct kco_dict *dict, uint16_t index, uint8_t sub)
+{
+	const struct kco_entry *entry = kci_dict_entry(dict, index, sub);
+	size_t size = 0;
+	const void *bytes = entry ? kco_entry_bytes(entry, KCO_INITIAL, &size) : NULL;
+
+	return bytes && kco_type_size(entry->type) ? kci_get_le(bytes, size) : 0;
+}
+
 static int no_object(uint16_t index)
 {
 	return kci_fail(ENOENT, "the dictionary has no object %04X", index);

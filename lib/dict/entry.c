@@ -7,8 +7,6 @@
 #include "dict/layout.h"
 #include "dict/number.h"
 
-#define ENTRY_FLAGS (CANOPEN_ENTRY_MAPPABLE | CANOPEN_ENTRY_NO_DATA | CANOPEN_ENTRY_KEEP)
-
 #define entry_fail(entry, err, format, ...) \
 	kci_fail(err, "%04X:%X: " format, (entry)->index, (entry)->sub, ##__VA_ARGS__)
 
@@ -111,8 +109,9 @@ unsigned int kco_entry_flags(const struct kco_entry *entry)
 
 int kco_entry_set_flags(struct kco_entry *entry, unsigned int flags)
 {
-	if (flags & ~ENTRY_FLAGS)
-		return entry_fail(entry, EINVAL, "flags 0x%X cannot be set", flags & ~ENTRY_FLAGS);
+	if (flags & ~KCI_ENTRY_FLAGS)
+		return entry_fail(entry, EINVAL, "flags 0x%X cannot be set",
+				  flags & ~KCI_ENTRY_FLAGS);
 	entry->flags = flags;
 	return 0;
 }

@@ -68,6 +68,9 @@ struct kci_object *kci_dict_object(const struct kco_dict *dict, uint16_t index);
 /* kco_dict_find() that leaves kco_error() alone. */
 struct kco_entry *kci_dict_entry(const struct kco_dict *dict, uint16_t index, uint8_t sub);
 
+/* The bits that a number starts with, without the node-ID; 0 if there is none. */
+uint64_t kci_dict_initial(const struct kco_dict *dict, uint16_t index, uint8_t sub);
+
 /* Add an entry with the name, values and flags of @from. */
 struct kco_entry *kci_dict_add_copy(struct kco_dict *dict, uint16_t index, uint8_t sub,
 				    const struct kco_entry *from);
@@ -96,12 +99,6 @@ void kci_entry_clear(struct kco_entry *entry);
 static inline bool kci_has_limits(unsigned int type)
 {
 	return kco_type_size(type) > 0 && kco_type_kind(type) != KCO_KIND_TIME;
-}
-
-static inline bool kci_is_mapping(uint16_t index)
-{
-	return index >= CO_OD_RPDO && index < CO_OD_TPDO + 2 * CO_MAPPING_OFFSET &&
-	       (index & CO_MAPPING_OFFSET);
 }
 
 #endif /* KCI_DICT_LAYOUT_H */

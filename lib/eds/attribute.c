@@ -16,6 +16,13 @@ static const struct {
 	{ "constant", CANOPEN_ACCESS_CONST },
 };
 
+const struct eds_flag kci_eds_flags[] = {
+	{ "no-data", CANOPEN_ENTRY_NO_DATA },
+	{ "keep", CANOPEN_ENTRY_KEEP },
+	{ "transient", CANOPEN_ENTRY_TRANSIENT },
+	{},
+};
+
 const char *kci_eds_name(struct eds_file *file, struct eds_key *key)
 {
 	size_t length = KCO_MAX_NAME;
@@ -173,12 +180,12 @@ static unsigned int read_flags(struct eds_file *file, struct eds_fields *fields)
 	key = &fields->key[EDS_FLAGS];
 	for (char *rest = kci_eds_strip(key) ? key->value : NULL; rest;) {
 		const char *word = kci_eds_trim(strsep(&rest, ","));
+		const struct eds_flag *known = kci_eds_flags;
 
-		if (kci_same(word, EDS_FLAG_NO_DATA))
-			flags |= CANOPEN_ENTRY_NO_DATA;
-		else if (kci_same(word, EDS_FLAG_KEEP))
-			flags |= CANOPEN_ENTRY_KEEP;
-		else
+		while (known->name && !kci_same(word, known->name))
+			known++;
+		flags |= known->flag;
+		if (!known->name)
 			kci_eds_warn(file, key->line, "the flag \"%.40s\" is unknown; ignored",
 				     word);
 	}

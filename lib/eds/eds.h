@@ -17,9 +17,7 @@
 #include "dict/text.h"
 
 /* Begins a comment that other tools skip, and that holds what CiA 306 cannot say. */
-#define EDS_EXTENSION	 ";kcanopen."
-#define EDS_FLAG_NO_DATA "no-data"
-#define EDS_FLAG_KEEP	 "keep"
+#define EDS_EXTENSION ";kcanopen."
 
 #define EDS_NO_SUB (-1)
 
@@ -95,6 +93,14 @@ struct eds_fields {
 };
 
 extern const char *const kci_eds_field_names[EDS_FIELDS];
+
+/* The words of the key ;kcanopen.Flags. The last has no name. */
+struct eds_flag {
+	const char *name;
+	uint8_t flag;
+};
+
+extern const struct eds_flag kci_eds_flags[];
 
 enum eds_list {
 	EDS_MANDATORY,

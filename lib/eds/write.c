@@ -85,18 +85,23 @@ static void write_number(FILE *out, const struct kco_entry *entry, enum kco_slot
 
 static void write_extensions(FILE *out, const struct kco_entry *entry)
 {
-	bool no_data = entry->flags & CANOPEN_ENTRY_NO_DATA,
-	     keep = entry->flags & CANOPEN_ENTRY_KEEP;
+	bool flagged = false;
 	size_t usual = entry->type == CANOPEN_TYPE_DOMAIN ? KCO_DOMAIN_CAPACITY :
 							    KCO_STRING_CAPACITY;
 
 	if (!kco_type_size(entry->type) && kco_entry_capacity(entry) != usual)
 		fprintf(out, "%s=%zu\n", kci_eds_field_names[EDS_CAPACITY],
 			kco_entry_capacity(entry));
-	if (no_data || keep)
-		fprintf(out, "%s=%s%s%s\n", kci_eds_field_names[EDS_FLAGS],
-			no_data ? EDS_FLAG_NO_DATA : "", no_data && keep ? "," : "",
-			keep ? EDS_FLAG_KEEP : "");
+	for (const struct eds_flag *known = kci_eds_flags; known->name; known++) {
+		if (!(entry->flags & known->flag))
+			continue;
+		if (!flagged)
+			fputs(kci_eds_field_names[EDS_FLAGS], out);
+		fprintf(out, "%c%s", flagged ? ',' : '=', known->name);
+		flagged = true;
+	}
+	if (flagged)
+		fputc('\n', out);
 }
 
 static int write_entry(FILE *out, const struct kco_entry *entry, unsigned int code, bool dcf)

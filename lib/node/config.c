@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* A node's settings, and their netlink attributes. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -126,4 +127,31 @@ void kci_config_take(struct kco_config *config, const struct nlattr *attr)
 	default:
 		break;
 	}
+}
+
+/* By the bit of CANOPEN_OPTION_*. */
+static const char *const option_names[] = {
+	"start-at-power-on", "timer-ignores-inhibit", "strict-bus-errors",  "no-lss",
+	"lss-auto-store",    "lss-auto-reset",	      "lss-id-resets-node", "start-by-bit-2",
+	"padded-rpdos",
+};
+
+const char *kco_option_name(unsigned int bit)
+{
+	return bit < ARRAY_SIZE(option_names) ? option_names[bit] : NULL;
+}
+
+int kco_option_from_name(const char *name)
+{
+	char choices[512] = "";
+
+	for (size_t bit = 0; bit < ARRAY_SIZE(option_names); bit++) {
+		size_t used = strlen(choices);
+
+		if (!strcmp(name, option_names[bit]))
+			return bit;
+		snprintf(choices + used, sizeof(choices) - used, "%s%s", used ? ", " : "",
+			 option_names[bit]);
+	}
+	return kci_fail(EINVAL, "option is one of %s, not '%.64s'", choices, name);
 }

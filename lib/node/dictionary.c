@@ -12,8 +12,6 @@
 /* A nest without its names and data. */
 #define NEST_ROOM 160
 
-#define PLAIN_FLAGS (CANOPEN_ENTRY_MAPPABLE | CANOPEN_ENTRY_NO_DATA | CANOPEN_ENTRY_KEEP)
-
 static const struct number_slot {
 	enum kco_slot slot;
 	int attr;
@@ -247,7 +245,7 @@ static int take_entry(struct reader *reader, struct nlattr **attrs)
 			     kci_attr_string(attrs[CANOPEN_A_ENTRY_NAME]));
 	if (!entry)
 		return -errno;
-	err = kco_entry_set_flags(entry, flags & PLAIN_FLAGS);
+	err = kco_entry_set_flags(entry, flags & KCI_ENTRY_FLAGS);
 	if (!err && (object || code))
 		err = kco_dict_set_object(reader->dict, index, code, object);
 	if (err)

@@ -4,6 +4,7 @@
  * COB-IDs are kept without the node-ID, so a state outlives a change of the EDS or the ID.
  */
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -133,6 +134,8 @@ int kci_value_fit(const struct kco_dict *dict, const struct kci_record *record,
 		return kci_fail(EINVAL, "there is no such entry any more");
 	if (!kci_is_storable(entry))
 		return kci_fail(EINVAL, "the entry is no longer a parameter");
+	if (kco_dict_is_transient(dict, entry))
+		return kci_fail(EPERM, "it is a command or an output");
 	type = kco_entry_type(entry);
 	if (record->type != type && !(is_integer(record->type) && is_integer(type)))
 		return kci_fail(EINVAL, "it is %s, but the entry is now %s",
@@ -216,12 +219,6 @@ static int collect_value(struct kci_state *state, struct kco_node *node,
 	return err;
 }
 
-static bool is_mapping(uint16_t index)
-{
-	return (index >= CO_OD_RPDO_MAPPING && index < CO_OD_RPDO_MAPPING + CANOPEN_MAX_PDOS) ||
-	       (index >= CO_OD_TPDO_MAPPING && index < CO_OD_TPDO_MAPPING + CANOPEN_MAX_PDOS);
-}
-
 /* Parameters of the protocol itself are saved even where a PDO carries them. */
 static int add_mapped(struct kci_state *mapped, uint64_t mapping)
 {
@@ -232,38 +229,66 @@ static int add_mapped(struct kci_state *mapped, uint64_t mapping)
 	return kci_state_put(mapped, KCI_KEY_VALUE(index, CO_MAPPING_SUB(mapping)), 0, 0, NULL, 0);
 }
 
-/* Fill @mapped with an empty record for each entry that a mapping names, now or by default. */
+/* Whether a mapping whose sub-index 0 is @count uses its place @sub. */
+static bool is_counted(uint16_t index, uint8_t sub, uint64_t count)
+{
+	return sub <= co_mapping_entries(count, index >= CO_OD_TPDO);
+}
+
+/* Fill @mapped with an empty record for each entry that a PDO carries, now or by default. */
 static int find_process_data(struct kci_state *mapped, struct kco_node *node,
 			     const struct kco_dict *dict)
 {
+	uint64_t default_count = 0, count = 0;
 	const struct kco_entry *entry;
-	int err = 0;
 
 	kco_dict_for_each(entry, dict) {
 		uint16_t index = kco_entry_index(entry);
 		uint8_t sub = kco_entry_sub(entry);
-		uint64_t mapping;
+		uint64_t by_default, now = 0;
+		int err = 0;
 
-		if (!is_mapping(index) || !sub)
+		if (!kci_is_mapping(index))
 			continue;
-		if (kco_entry_number(entry, KCO_INITIAL, &mapping) >= 0)
-			err = add_mapped(mapped, mapping);
-		if (!err && !kco_node_get_uint(node, index, sub, &mapping))
-			err = add_mapped(mapped, mapping);
+		kco_entry_number(entry, KCO_INITIAL, &by_default);
+		kco_node_get_uint(node, index, sub, &now);
+		if (!sub) {
+			default_count = by_default;
+			count = now;
+			continue;
+		}
+		if (is_counted(index, sub, default_count))
+			err = add_mapped(mapped, by_default);
+		if (!err && is_counted(index, sub, count))
+			err = add_mapped(mapped, now);
 		if (err)
-			break;
+			return err;
 	}
-	return err;
+	return 0;
+}
+
+static void leave_out(struct kci_left_out *left_out, uint16_t index, uint8_t sub)
+{
+	size_t used = strlen(left_out->names);
+
+	if (left_out->count < KCI_LEFT_OUT_NAMED)
+		snprintf(left_out->names + used, sizeof(left_out->names) - used, " %04X:%X", index,
+			 sub);
+	else if (left_out->count == KCI_LEFT_OUT_NAMED)
+		snprintf(left_out->names + used, sizeof(left_out->names) - used, " ...");
+	left_out->count++;
 }
 
 int kci_values_collect(struct kci_state *state, struct kco_node *node, const struct kco_dict *dict,
 		       struct kci_range range,
-		       bool (*skip)(void *data, uint16_t index, uint8_t sub), void *data)
+		       bool (*skip)(void *data, uint16_t index, uint8_t sub), void *data,
+		       struct kci_left_out *left_out)
 {
 	const struct kco_entry *entry = NULL;
 	struct kci_state mapped = {};
 	int err = find_process_data(&mapped, node, dict);
 
+	*left_out = (struct kci_left_out){};
 	while (!err && (entry = kco_dict_next(dict, entry))) {
 		uint16_t index = kco_entry_index(entry);
 		uint8_t sub = kco_entry_sub(entry);
@@ -271,10 +296,12 @@ int kci_values_collect(struct kci_state *state, struct kco_node *node, const str
 
 		if (!in_range(entry, range) || !kci_is_storable(entry) || skip(data, index, sub))
 			continue;
-		if (kci_state_find(&mapped, key))
+		if (kci_state_find(&mapped, key) || kco_dict_is_transient(dict, entry)) {
 			kci_state_drop(state, key, key);
-		else
+			leave_out(left_out, index, sub);
+		} else {
 			err = collect_value(state, node, entry);
+		}
 	}
 	kci_state_clear(&mapped);
 	return err;

@@ -27,18 +27,28 @@ bool kci_is_storable(const struct kco_entry *entry);
 
 /*
  * Turn a value record into an element that sets the stored value. The element may point
- * into @record. Return: 0, or -EINVAL and in kco_error() why it does not fit @dict.
+ * into @record. Return: 0, -EPERM for a command or an output, or -EINVAL and in kco_error()
+ * why it does not fit @dict.
  */
 int kci_value_fit(const struct kco_dict *dict, const struct kci_record *record,
 		  struct canopen_value *value);
 
+#define KCI_LEFT_OUT_NAMED 16
+
+/* The entries that a save has passed over, for the log. @names has a blank before each. */
+struct kci_left_out {
+	size_t count;
+	char names[(KCI_LEFT_OUT_NAMED + 1) * sizeof(" 6200:FF")];
+};
+
 /*
- * Put the live parameters of @range into @state. Process data is left out, so that no
- * output comes on by itself after a reset, and so is what @skip names.
+ * Put the live parameters of @range into @state, but for what @skip names. Process data and
+ * commands go to @left_out instead, so that no output comes on by itself after a reset.
  */
 int kci_values_collect(struct kci_state *state, struct kco_node *node, const struct kco_dict *dict,
 		       struct kci_range range,
-		       bool (*skip)(void *data, uint16_t index, uint8_t sub), void *data);
+		       bool (*skip)(void *data, uint16_t index, uint8_t sub), void *data,
+		       struct kci_left_out *left_out);
 
 /* Make the node's stored values in @range those of @state that fit, and no others. */
 int kci_values_install(const struct kci_state *state, struct kco_node *node,

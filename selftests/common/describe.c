@@ -39,6 +39,8 @@ static void put_entry(FILE *out, const struct kco_entry *entry)
 	fprintf(out, "%s%s%s", flags & CANOPEN_ENTRY_MAPPABLE ? " mappable" : "",
 		flags & CANOPEN_ENTRY_NO_DATA ? " no-data" : "",
 		flags & CANOPEN_ENTRY_KEEP ? " keep" : "");
+	if (flags & CANOPEN_ENTRY_TRANSIENT)
+		fputs(" transient", out);
 	if (!kco_type_size(type) && kco_entry_capacity(entry) != usual)
 		fprintf(out, " capacity=%zu", kco_entry_capacity(entry));
 }

@@ -80,12 +80,12 @@ SCRIPT(the_servers_abort_ends_the_transfer)
 	PLAY("done !08000000");
 }
 
-SCRIPT(late_replies_about_another_entry_and_short_frames_are_passed_over)
+SCRIPT(late_replies_about_another_entry_and_cut_frames_are_passed_over)
 {
 	PLAY(READ_TEXT);
 	PLAY("> 585#43 0010 00 00000000");
 	PLAY("> 585#80 0010 00 00000405");
-	PLAY("> 585#4F 0120 00 41");
+	PLAY("> 585#4B 0120 00 41");
 	PLAY("> 585#4F 0120 00 42000000");
 	PLAY("done 'B'");
 }

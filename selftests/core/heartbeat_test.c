@@ -92,7 +92,7 @@ SCRIPT(a_node_never_heard_never_times_out)
 	PLAY(WATCH_1);
 	PLAY("quiet 100s");
 	PLAY("> 702#05");
-	PLAY("> 701#0505");
+	PLAY("> 701#");
 	PLAY("quiet 1s");
 }
 

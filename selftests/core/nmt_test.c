@@ -67,7 +67,6 @@ SCRIPT(other_nodes_lengths_and_commands_are_ignored)
 	PLAY("> 000#010A");
 	PLAY("> 000#0189");
 	PLAY("> 000#01");
-	PLAY("> 000#010900");
 	PLAY("> 000#");
 	PLAY("> 000#0309");
 	PLAY("> 000#8309");
@@ -184,7 +183,7 @@ SCRIPT(values_set_before_the_start_stand_unless_one_is_stored)
 	PLAY("r 1018:00 09");
 }
 
-SCRIPT_WITH(bit_2_of_1f80_clear_starts_after_every_boot_up, "1F80:00 u32 rw 8")
+SCRIPT_WITH(a_node_whose_1f80_is_8_starts_after_every_boot_up, "1F80:00 u32 rw 8")
 {
 	PLAY("new");
 	PLAY("boot");

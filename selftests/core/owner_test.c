@@ -64,7 +64,7 @@ SCRIPT(the_reaction_to_a_loss_is_an_option)
 }
 
 SCRIPT_WITH(without_its_owner_a_node_does_not_start_itself_and_warns_who_starts_it,
-	    "1F80:00 u32 rw 0")
+	    "1F80:00 u32 rw 8")
 {
 	PLAY("new");
 	PLAY("attach");
@@ -248,12 +248,12 @@ SCRIPT(a_local_transfer_goes_through_the_claims)
 	PLAY("read 9 2000:00 9");
 }
 
-SCRIPT(store_and_restore_need_an_owner_that_serves_them)
+SCRIPT(store_needs_an_owner_that_serves_it)
 {
 	PLAY("r 1010:01 00000000");
 	PLAY("w 1010:01 65766173 !08000020");
 	PLAY("attach");
-	PLAY("w 1011:01 64616F6C !08000020");
+	PLAY("w 1010:01 65766173 !08000020");
 	PLAY("attach store");
 	PLAY("r 1010:01 00000001");
 	PLAY("r 1011:01 00000001");

@@ -165,6 +165,8 @@ static const struct script_name options[] = {
 	{ "lss-auto-store", CANOPEN_OPTION_LSS_AUTO_STORE },
 	{ "lss-auto-reset", CANOPEN_OPTION_LSS_AUTO_RESET },
 	{ "lss-id-resets-node", CANOPEN_OPTION_LSS_ID_RESETS_NODE },
+	{ "start-by-bit-2", CANOPEN_OPTION_START_BY_BIT_2 },
+	{ "padded-rpdos", CANOPEN_OPTION_PADDED_RPDOS },
 	{},
 };
 

@@ -106,9 +106,9 @@ SCRIPT(a_short_number_may_be_segmented_too)
 	PLAY("r 2003:00 5A");
 }
 
-SCRIPT(short_frames_and_aborts_get_no_answer)
+SCRIPT(cut_frames_and_aborts_get_no_answer)
 {
-	PLAY("> 609#40 0010 00");
+	PLAY("> 609#40 0010");
 	PLAY("> 609#");
 	PLAY("> 609#80 0010 00 00000008");
 	PLAY(WRITE_10);

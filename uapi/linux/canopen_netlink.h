@@ -34,6 +34,8 @@ enum canopen_access {
  *   measurement.
  * @CANOPEN_ENTRY_NO_DEFAULT: The description gave no default. Only kept for
  *   dumps.
+ * @CANOPEN_ENTRY_TRANSIENT: A command or an output, which is never saved. Only
+ *   kept for dumps.
  */
 enum canopen_entry_flags {
 	CANOPEN_ENTRY_MAPPABLE = 1,
@@ -43,6 +45,7 @@ enum canopen_entry_flags {
 	CANOPEN_ENTRY_NO_DATA = 16,
 	CANOPEN_ENTRY_KEEP = 32,
 	CANOPEN_ENTRY_NO_DEFAULT = 64,
+	CANOPEN_ENTRY_TRANSIENT = 128,
 };
 
 /**
@@ -60,6 +63,10 @@ enum canopen_entry_flags {
  *   waiting with a new ID.
  * @CANOPEN_OPTION_LSS_ID_RESETS_NODE: Reload the whole dictionary on adopting
  *   an ID that LSS set.
+ * @CANOPEN_OPTION_START_BY_BIT_2: Go operational after every boot-up while bit
+ *   2 of 0x1F80 is clear.
+ * @CANOPEN_OPTION_PADDED_RPDOS: An RPDO that is longer than its mapping is no
+ *   error.
  */
 enum canopen_options {
 	CANOPEN_OPTION_START_AT_POWER_ON = 1,
@@ -69,6 +76,8 @@ enum canopen_options {
 	CANOPEN_OPTION_LSS_AUTO_STORE = 16,
 	CANOPEN_OPTION_LSS_AUTO_RESET = 32,
 	CANOPEN_OPTION_LSS_ID_RESETS_NODE = 64,
+	CANOPEN_OPTION_START_BY_BIT_2 = 128,
+	CANOPEN_OPTION_PADDED_RPDOS = 256,
 };
 
 /**

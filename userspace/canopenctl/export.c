@@ -49,7 +49,8 @@ static void record_parameter(struct device *device, struct kco_entry *entry)
 	bool follows_id;
 	int err;
 
-	if (access == CANOPEN_ACCESS_WO || is_status(value.index))
+	if (access == CANOPEN_ACCESS_WO || is_status(value.index) ||
+	    kco_dict_is_transient(device->dict, entry))
 		return;
 	err = device_peek(device, &value);
 	if (err == -EREMOTEIO && !is_abort(err, CANOPEN_ABORT_TIMEOUT))

@@ -8,12 +8,6 @@
 #define EMCY_SIZE	8
 #define BITRATE_INDICES (sizeof(uint16_t) * CHAR_BIT)
 
-/* By the bit of CANOPEN_OPTION_*. */
-static const char *const option_names[] = {
-	"start-at-power-on", "timer-ignores-inhibit", "strict-bus-errors",  "no-lss",
-	"lss-auto-store",    "lss-auto-reset",	      "lss-id-resets-node",
-};
-
 static const char *const reactions[] = {
 	[CANOPEN_REACTION_PRE_OPERATIONAL] = "pre-operational",
 	[CANOPEN_REACTION_STAY] = "stay",
@@ -22,7 +16,11 @@ static const char *const reactions[] = {
 
 static unsigned int parse_node_option(const char *word)
 {
-	return parse_choice("--option", word, option_names, ARRAY_SIZE(option_names));
+	int bit = kco_option_from_name(word);
+
+	if (bit < 0)
+		usage_error("--%s", kco_error());
+	return bit;
 }
 
 static unsigned int parse_bitrate_index(const char *word)
@@ -81,9 +79,9 @@ void settings_add_rows(struct table *table, const struct kco_config *config)
 {
 	const char *options = NULL, *bitrates = NULL;
 
-	for (unsigned int i = 0; i < ARRAY_SIZE(option_names); i++)
+	for (unsigned int i = 0; kco_option_name(i); i++)
 		if (kco_config_options(config) & 1U << i)
-			options = pool_join(options, ",", option_names[i]);
+			options = pool_join(options, ",", kco_option_name(i));
 	for (unsigned int i = BITRATE_INDICES; i--;)
 		if (allowed_bitrate(config, i))
 			bitrates = pool_join(bitrates, ",",
@@ -103,9 +101,9 @@ void put_settings(struct json_object *object, const struct kco_config *config)
 	struct json_object *options = json_put(object, "options", json_new_array());
 	struct json_object *bitrates = json_put(object, "bitrates", json_new_array());
 
-	for (unsigned int i = 0; i < ARRAY_SIZE(option_names); i++)
+	for (unsigned int i = 0; kco_option_name(i); i++)
 		if (kco_config_options(config) & 1U << i)
-			json_put_text(options, NULL, option_names[i]);
+			json_put_text(options, NULL, kco_option_name(i));
 	for (unsigned int i = BITRATE_INDICES; i--;)
 		if (allowed_bitrate(config, i))
 			json_put_number(bitrates, NULL, allowed_bitrate(config, i));

@@ -41,6 +41,9 @@ definitions:
       -
         name: no-default
         doc: The description gave no default. Only kept for dumps.
+      -
+        name: transient
+        doc: A command or an output, which is never saved. Only kept for dumps.
   -
     name: options
     type: flags
@@ -67,6 +70,12 @@ definitions:
       -
         name: lss-id-resets-node
         doc: Reload the whole dictionary on adopting an ID that LSS set.
+      -
+        name: start-by-bit-2
+        doc: Go operational after every boot-up while bit 2 of 0x1F80 is clear.
+      -
+        name: padded-rpdos
+        doc: An RPDO that is longer than its mapping is no error.
   -
     name: reaction
     type: enum

@@ -6,11 +6,12 @@
 #include "core/app/store.h"
 #include "core/dict/dict.h"
 #include "core/dict/value.h"
+#include "core/nmt/emcy.h"
 #include "core/node.h"
 
 #define CO_STORE_ON_COMMAND BIT(0)
 
-static bool co_can_store(const struct co_node *node)
+bool co_can_store(const struct co_node *node)
 {
 	return node->owner.flags & CANOPEN_OWNER_STORE;
 }
@@ -21,11 +22,27 @@ u16 co_store_request_type(const struct co_entry *e)
 					    CANOPEN_EVENT_RESTORE_REQUEST;
 }
 
+/* A lost owner may have a file, which it loads when it comes back. */
+static bool co_store_is_empty(const struct co_node *node)
+{
+	const struct co_entry *e;
+
+	co_for_each_entry(e, &node->dict, 0, U16_MAX)
+		if (e->flags & CO_F_STORED)
+			return false;
+	return !co_error_active(&node->owner.lost);
+}
+
 static u32 co_store_check(struct co_node *node, const struct co_entry *e, u32 value)
 {
-	u32 signature = co_index(e) == CO_OD_STORE ? CO_SIGNATURE_SAVE : CO_SIGNATURE_LOAD;
+	bool save = co_index(e) == CO_OD_STORE;
 
-	return value == signature && co_can_store(node) ? 0 : CANOPEN_ABORT_APPLICATION;
+	if (value != (save ? CO_SIGNATURE_SAVE : CO_SIGNATURE_LOAD))
+		return CANOPEN_ABORT_APPLICATION;
+	/* Masters begin with "load". Where nothing is stored, that needs no owner to come true. */
+	if (co_can_store(node) || (!save && co_store_is_empty(node)))
+		return 0;
+	return CANOPEN_ABORT_APPLICATION;
 }
 
 const struct co_hook co_store_hook = { .check = co_store_check };

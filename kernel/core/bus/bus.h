@@ -176,11 +176,6 @@ static inline bool co_bus_usable(const struct co_bus *bus)
 	return bus->link_up && !bus->off;
 }
 
-static inline bool co_id_valid(u32 node_id)
-{
-	return node_id >= 1 && node_id <= CO_MAX_ID;
-}
-
 static inline bool co_id_assignable(u32 node_id)
 {
 	return co_id_valid(node_id) || node_id == CANOPEN_ID_UNCONFIGURED;

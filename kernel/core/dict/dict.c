@@ -54,15 +54,9 @@ u32 co_dict_missing(const struct co_dict *dict, u32 key)
 	return co_dict_within(dict, e, key | 0xff) ? CANOPEN_ABORT_NO_SUB : CANOPEN_ABORT_NO_INDEX;
 }
 
-/*
- * Files give communication parameters all sorts of types. Any integer of up to 32 bits will do;
- * an entry of another type is served, but means nothing to its service.
- */
 bool co_is_param(const struct co_entry *e)
 {
-	u8 kind = co_types[e->type].kind;
-
-	return (kind == CO_KIND_UNSIGNED || kind == CO_KIND_SIGNED) && co_size(e) <= sizeof(u32);
+	return co_type_is_param(e->type);
 }
 
 struct co_entry *co_param(const struct co_dict *dict, u16 index, u8 sub)

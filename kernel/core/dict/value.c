@@ -49,12 +49,24 @@ u32 co_value_check_length(const struct co_entry *e, u64 len)
 	return 0;
 }
 
+/*
+ * Masters write back what they have read, so a write that changes nothing is never refused. But
+ * what is written to 0x1003:0, 0x1010 and 0x1011 is a command, and the owner has claimed values.
+ */
+bool co_value_is_rewrite(const struct co_entry *e, u64 value)
+{
+	return value == e->value && !(e->flags & (CO_F_EMPTY | CO_F_CLAIMS)) &&
+	       e->hook != CO_HOOK_STORE && e->key != CO_KEY(CO_OD_ERROR_HISTORY, 0);
+}
+
 /* Asks the entry's service, if it has one. */
 u32 co_value_check_rules(struct co_node *node, const struct co_entry *e, u64 value)
 {
 	const struct co_hook *hook = co_hooks[e->hook];
 
-	return hook->check ? hook->check(node, e, value) : 0;
+	if (!hook->check || co_value_is_rewrite(e, value))
+		return 0;
+	return hook->check(node, e, value);
 }
 
 static u64 co_sign_bit(const struct co_entry *e)
@@ -112,6 +124,13 @@ u32 co_value_check_limits(const struct co_node *node, const struct co_entry *e, 
 	if (co_rank(e, value) > high)
 		return CANOPEN_ABORT_TOO_HIGH;
 	return co_rank(e, value) < low ? CANOPEN_ABORT_TOO_LOW : 0;
+}
+
+/* Whether the access right, type and limits of the number @e let a master write @value. */
+bool co_value_may_become(const struct co_node *node, const struct co_entry *e, u64 value)
+{
+	return co_writable(e) && value <= co_mask(co_size(e) * BITS_PER_BYTE) &&
+	       !co_value_check_limits(node, e, value);
 }
 
 /* Returns whether the entry had no value before. */

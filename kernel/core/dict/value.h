@@ -19,6 +19,8 @@ struct co_hook {
 };
 
 u32 co_value_check_length(const struct co_entry *e, u64 len);
+bool co_value_is_rewrite(const struct co_entry *e, u64 value);
+bool co_value_may_become(const struct co_node *node, const struct co_entry *e, u64 value);
 u32 co_value_check_rules(struct co_node *node, const struct co_entry *e, u64 value);
 u32 co_value_check_limits(const struct co_node *node, const struct co_entry *e, u64 value);
 bool co_value_set(struct co_entry *e, u64 value);

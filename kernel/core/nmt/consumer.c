@@ -43,7 +43,7 @@ static void co_consumer_receive(struct co_node *node, struct co_listener *l,
 	u8 state = cf->data[0] & CO_HEARTBEAT_STATE;
 	bool boot_up = state == CANOPEN_STATE_INITIALISING;
 
-	if (cf->len != 1)
+	if (!cf->len)
 		return;
 	node->addressed = true;
 	if (boot_up || !c->heard || state != c->state || co_error_active(&c->lost))

@@ -33,19 +33,4 @@ int co_consumer_create(struct co_node *node);
 void co_consumer_enter(struct co_node *node, u8 old);
 void co_consumer_boot_up(struct co_bus *bus, u8 node_id, const void *sender);
 
-static inline u8 co_consumer_id(u32 value)
-{
-	return value >> 16;
-}
-
-static inline u16 co_consumer_ms(u32 value)
-{
-	return value;
-}
-
-static inline bool co_consumer_used(u32 value)
-{
-	return co_consumer_ms(value) && co_id_valid(co_consumer_id(value));
-}
-
 #endif /* _CO_CONSUMER_H */

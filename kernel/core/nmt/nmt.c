@@ -4,6 +4,7 @@
  * through "initialising", reloads values, and ends with the boot-up frame in "pre-operational". A
  * node without an ID stays in "initialising", where only LSS works.
  */
+#include "core/app/app.h"
 #include "core/bus/bus.h"
 #include "core/dict/dict.h"
 #include "core/dict/reload.h"
@@ -11,8 +12,12 @@
 #include "core/nmt/nmt.h"
 #include "core/node.h"
 
-#define CO_STARTUP_WAIT	     BIT(2) /* do not go operational unaided */
-#define CO_STARTUP_NO_SLAVES BIT(3) /* do not start other nodes */
+/* 0x1F80 of an NMT master is a set of bits... */
+#define CO_STARTUP_MASTER BIT(0)
+#define CO_STARTUP_WAIT	  BIT(2) /* do not go operational unaided */
+/* ...but CiA 302 gives that of a slave only two values that start anything. */
+#define CO_STARTUP_ALL	0x02
+#define CO_STARTUP_SELF 0x08
 
 static void co_nmt_change(struct co_node *node, u8 state)
 {
@@ -23,12 +28,25 @@ static void co_nmt_change(struct co_node *node, u8 state)
 static bool co_nmt_starts_itself(const struct co_node *node)
 {
 	const struct co_nmt *nmt = &node->nmt;
+	u32 startup = co_param_or(nmt->startup, CO_STARTUP_WAIT);
 
 	if (co_error_active(&node->owner.lost))
 		return false;
 	if (!nmt->booted && co_option(node, CANOPEN_OPTION_START_AT_POWER_ON))
 		return true;
-	return !(co_param_or(nmt->startup, CO_STARTUP_WAIT) & CO_STARTUP_WAIT);
+	if (startup & CO_STARTUP_MASTER || co_option(node, CANOPEN_OPTION_START_BY_BIT_2))
+		return !(startup & CO_STARTUP_WAIT);
+	return startup == CO_STARTUP_SELF || startup == CO_STARTUP_ALL;
+}
+
+static void co_nmt_start_unaided(struct co_node *node)
+{
+	static const u8 start_all[CO_NMT_LEN] = { CANOPEN_NMT_START };
+
+	if (co_param_or(node->nmt.startup, 0) == CO_STARTUP_ALL &&
+	    !co_option(node, CANOPEN_OPTION_START_BY_BIT_2))
+		co_app_send(node, CO_ID_NMT, start_all, sizeof(start_all));
+	co_node_set_state(node, CANOPEN_STATE_OPERATIONAL);
 }
 
 static void co_nmt_boot(struct co_node *node)
@@ -40,7 +58,7 @@ static void co_nmt_boot(struct co_node *node)
 	co_send(&nmt->boot_up);
 	co_node_set_state(node, CANOPEN_STATE_PRE_OPERATIONAL);
 	if (co_nmt_starts_itself(node))
-		co_node_set_state(node, CANOPEN_STATE_OPERATIONAL);
+		co_nmt_start_unaided(node);
 	nmt->booted = true;
 }
 
@@ -123,7 +141,7 @@ void co_nmt_command(struct co_node *node, u8 command)
 
 static void co_nmt_receive(struct co_node *node, struct co_listener *l, const struct can_frame *cf)
 {
-	if (cf->len != CO_NMT_LEN || co_initialising(node) || !co_nmt_command_valid(cf->data[0]))
+	if (cf->len < CO_NMT_LEN || co_initialising(node) || !co_nmt_command_valid(cf->data[0]))
 		return;
 	node->addressed = true;
 	co_nmt_command(node, cf->data[0]);
@@ -150,7 +168,8 @@ static u32 co_nmt_check(struct co_node *node, const struct co_entry *e, u32 valu
 	bool known;
 
 	if (e == node->nmt.startup)
-		known = !(value & ~(e->def | CO_STARTUP_WAIT | CO_STARTUP_NO_SLAVES));
+		known = value == CO_STARTUP_ALL ||
+			!(value & ~(e->def | CO_STARTUP_WAIT | CO_STARTUP_SELF));
 	else
 		known = value <= CANOPEN_REACTION_STOP || value == e->def;
 	return known ? 0 : CANOPEN_ABORT_VALUE;

@@ -5,10 +5,9 @@
  * in place of an object: a dummy, which only takes up room.
  */
 #include "core/dict/dict.h"
+#include "core/dict/value.h"
 #include "core/node.h"
 #include "core/pdo/pdo.h"
-
-#define CO_MPDO_BITS 32
 
 /* Whether a master may map @e. The parameters of services are only written by SDO. */
 bool co_mappable(const struct co_entry *e, bool transmit)
@@ -18,39 +17,29 @@ bool co_mappable(const struct co_entry *e, bool transmit)
 	return transmit ? co_readable(e) : co_writable(e) && !e->hook;
 }
 
-/* Many files forget to mark what their own default mappings use, and are taken at their word. */
-static bool co_mappable_by_file(const struct co_entry *e, bool transmit)
-{
-	return transmit || (!e->hook && e->access != CANOPEN_ACCESS_CONST);
-}
-
-static bool co_is_dummy(u32 key)
-{
-	return key && key <= CO_KEY(CANOPEN_TYPE_U32, 0) && !(key & 0xff);
-}
-
 /* Finds what one mapping entry names; @target stays NULL for a dummy or an empty entry. */
 static u32 co_mapping_find(const struct co_node *node, const struct co_pdo *pdo, u32 value,
 			   bool trusted, struct co_entry **target)
 {
-	u32 key = value >> 8, bits = value & 0xff;
+	u32 key = value >> 8;
 	struct co_entry *e;
 
 	*target = NULL;
 	if (!value)
 		return 0;
-	if (co_is_dummy(key))
-		return bits && bits <= co_types[key >> 8].size * BITS_PER_BYTE ?
-			       0 :
-			       CANOPEN_ABORT_NOT_MAPPABLE;
+	if (co_mapping_is_dummy(value)) {
+		u32 size = co_types[CO_MAPPING_INDEX(value)].size;
+
+		return co_mapping_fits(value, size, true) ? 0 : CANOPEN_ABORT_NOT_MAPPABLE;
+	}
 
 	e = co_dict_find(&node->dict, key);
 	if (!e)
 		return co_dict_missing(&node->dict, key);
-	if (!(trusted ? co_mappable_by_file(e, pdo->transmit) : co_mappable(e, pdo->transmit)))
+	if (!(trusted ? co_mappable_by_file(pdo->transmit, e->access, e->hook) :
+			co_mappable(e, pdo->transmit)))
 		return CANOPEN_ABORT_NOT_MAPPABLE;
-	if (!bits || bits > co_capacity(e) * BITS_PER_BYTE ||
-	    (co_is_blob(e) && bits % BITS_PER_BYTE))
+	if (!co_mapping_fits(value, co_capacity(e), !co_is_blob(e)))
 		return CANOPEN_ABORT_NOT_MAPPABLE;
 	*target = e;
 	return 0;
@@ -64,20 +53,9 @@ static u32 co_mapping_check_entry(const struct co_node *node, const struct co_pd
 	return co_mapping_find(node, pdo, value, value == e->def, &target);
 }
 
-/* Of the multiplexed PDOs, only a DAM producer maps anything: the source of its value. */
-static u32 co_mapping_entries(const struct co_pdo *pdo, u32 count)
-{
-	return co_is_mpdo(count) ? count == CO_MPDO_DAM && pdo->transmit : count;
-}
-
-static u32 co_mapping_max_bits(u32 count)
-{
-	return co_is_mpdo(count) ? CO_MPDO_BITS : CO_PDO_BITS;
-}
-
 static u32 co_mapping_check_count(const struct co_node *node, const struct co_pdo *pdo, u32 count)
 {
-	u32 entries = co_mapping_entries(pdo, count);
+	u32 entries = co_mapping_entries(count, pdo->transmit);
 	u32 i, bits = 0;
 
 	if (co_is_mpdo(count) && !co_pdo_on_event(co_param_or(pdo->type_entry, CO_PDO_EVENT)))
@@ -95,13 +73,16 @@ static u32 co_mapping_check_count(const struct co_node *node, const struct co_pd
 	return bits > co_mapping_max_bits(count) ? CANOPEN_ABORT_MAPPING_LENGTH : 0;
 }
 
-/* Checks a write to the mapping record of a PDO that is not valid. */
+/*
+ * Checks a write to the mapping record of a PDO that is not locked. Entries under a fixed count
+ * are changed one by one, so they may be too long in between, which leaves the PDO idle.
+ */
 u32 co_mapping_check(struct co_node *node, const struct co_pdo *pdo, const struct co_entry *e,
 		     u32 value)
 {
 	if (e == pdo->mapping)
 		return co_mapping_check_count(node, pdo, value);
-	if (pdo->mapping->value)
+	if (pdo->mapping->value && co_value_may_become(node, pdo->mapping, 0))
 		return CANOPEN_ABORT_ACCESS;
 	return co_mapping_check_entry(node, pdo, e, value);
 }
@@ -110,7 +91,7 @@ u32 co_mapping_check(struct co_node *node, const struct co_pdo *pdo, const struc
 bool co_mapping_resolve(struct co_node *node, struct co_pdo *pdo)
 {
 	u32 count = co_param_or(pdo->mapping, 0);
-	u32 entries = co_mapping_entries(pdo, count);
+	u32 entries = co_mapping_entries(count, pdo->transmit);
 	u32 i, shift = 0;
 
 	if (entries > pdo->room)

@@ -2,29 +2,20 @@
 /*
  * The parameters of PDOs. Each PDO has a communication record, and a mapping record 0x200 above
  * it. A PDO runs while the node is operational and bit 31 of its COB-ID is clear. What shapes its
- * frames may only be written while that bit is set.
+ * frames may only be written while that bit is set, unless the dictionary lets no master set it.
  */
 #include "core/bus/timer.h"
 #include "core/dict/cobid.h"
 #include "core/dict/dict.h"
+#include "core/dict/value.h"
 #include "core/memory.h"
 #include "core/nmt/emcy.h"
 #include "core/node.h"
 #include "core/pdo/pdo.h"
 
-static bool co_pdo_type_valid(const struct co_pdo *pdo, u32 type)
-{
-	if (type <= CO_PDO_CYCLIC_MAX)
-		return true;
-	return type >= (pdo->transmit ? CO_PDO_REMOTE_SYNC : CO_PDO_EVENT_VENDOR) &&
-	       type <= CO_PDO_EVENT;
-}
-
-/* A multiplexed PDO has no place in the SYNC cycle. */
 static bool co_pdo_type_fits(const struct co_pdo *pdo, u32 type)
 {
-	return co_pdo_type_valid(pdo, type) &&
-	       (co_pdo_on_event(type) || !co_is_mpdo(co_param_or(pdo->mapping, 0)));
+	return co_pdo_type_valid(type, pdo->transmit, co_param_or(pdo->mapping, 0));
 }
 
 /*
@@ -73,14 +64,22 @@ static bool co_is_mapping_param(const struct co_entry *e)
 	return co_index(e) & CO_MAPPING_OFFSET;
 }
 
+static bool co_pdo_locked(const struct co_node *node, const struct co_pdo *pdo)
+{
+	const struct co_entry *cob_id = pdo->cob_id;
+
+	return !(cob_id->value & CO_COB_INVALID) &&
+	       co_value_may_become(node, cob_id, cob_id->value | CO_COB_INVALID);
+}
+
 static u32 co_pdo_check(struct co_node *node, const struct co_entry *e, u32 value)
 {
 	struct co_pdos *pdos = &node->pdos;
 	struct co_pdo *pdo = co_is_tpdo_param(e) ? &pdos->tx[e->unit].pdo : &pdos->rx[e->unit].pdo;
-	bool valid = !(pdo->cob_id->value & CO_COB_INVALID);
+	bool locked = co_pdo_locked(node, pdo);
 
 	if (co_is_mapping_param(e))
-		return valid ? CANOPEN_ABORT_ACCESS : co_mapping_check(node, pdo, e, value);
+		return locked ? CANOPEN_ABORT_ACCESS : co_mapping_check(node, pdo, e, value);
 
 	switch (co_sub(e)) {
 	case CO_PDO_SUB_COB_ID:
@@ -88,18 +87,33 @@ static u32 co_pdo_check(struct co_node *node, const struct co_entry *e, u32 valu
 	case CO_PDO_SUB_TYPE:
 		return co_pdo_type_fits(pdo, value) ? 0 : CANOPEN_ABORT_VALUE;
 	case CO_PDO_SUB_INHIBIT:
-		return valid ? CANOPEN_ABORT_VALUE : 0;
+		return locked ? CANOPEN_ABORT_VALUE : 0;
 	case CO_PDO_SUB_START:
-		return valid || value > CO_PDO_CYCLIC_MAX ? CANOPEN_ABORT_VALUE : 0;
+		return locked || value > CO_PDO_CYCLIC_MAX ? CANOPEN_ABORT_VALUE : 0;
 	default:
 		return 0;
 	}
 }
 
+/* Where the PDO cannot be locked, its mapping may change while it runs. */
+static void co_pdo_remapped(struct co_node *node, const struct co_entry *e)
+{
+	if (co_is_tpdo_param(e)) {
+		co_tpdo_stop(node, &node->pdos.tx[e->unit]);
+		co_tpdo_start(node, &node->pdos.tx[e->unit]);
+	} else {
+		co_rpdo_stop(node, &node->pdos.rx[e->unit]);
+		co_rpdo_start(node, &node->pdos.rx[e->unit]);
+	}
+}
+
 static void co_pdo_apply(struct co_node *node, const struct co_entry *e, u32 old)
 {
-	if (co_is_mapping_param(e))
+	if (co_is_mapping_param(e)) {
+		if (e->value != old)
+			co_pdo_remapped(node, e);
 		return;
+	}
 	if (co_is_tpdo_param(e))
 		co_tpdo_written(node, &node->pdos.tx[e->unit], e, old);
 	else

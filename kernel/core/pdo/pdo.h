@@ -196,14 +196,4 @@ bool co_mpdo_next_sam(struct co_node *node, u8 *data);
 void co_mpdo_make_dam(const struct canopen_tpdo *request, u32 value, u8 *data);
 void co_mpdo_receive(struct co_node *node, const struct co_pdo *pdo, const u8 *data);
 
-static inline bool co_pdo_on_event(u32 type)
-{
-	return type >= CO_PDO_EVENT_VENDOR;
-}
-
-static inline bool co_is_mpdo(u32 count)
-{
-	return count == CO_MPDO_SAM || count == CO_MPDO_DAM;
-}
-
 #endif /* _CO_PDO_H */

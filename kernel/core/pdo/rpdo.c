@@ -95,7 +95,7 @@ static void co_rpdo_receive(struct co_node *node, struct co_listener *l, const s
 		co_error_raise(node, &r->too_short);
 		return;
 	}
-	if (cf->len > pdo->len)
+	if (cf->len > pdo->len && !co_option(node, CANOPEN_OPTION_PADDED_RPDOS))
 		co_error_raise(node, &r->too_long);
 	else
 		co_rpdo_clear_length_errors(node, r);

@@ -12,12 +12,6 @@
 #include "core/pdo/pdo.h"
 #include "core/pdo/sync.h"
 
-#define CO_SYNC_PRODUCE	    CO_COB_BIT_30
-#define CO_SYNC_COUNTER_MAX 240
-
-/* Two SYNC frames at 1 Mbit/s. Anything shorter leaves no room for a PDO, and eats the CPU. */
-#define CO_SYNC_MIN_US 100U
-
 static u32 co_sync_cob(const struct co_sync *sync)
 {
 	return co_param_or(sync->cob_id, CO_ID_SYNC);
@@ -126,9 +120,9 @@ static u32 co_sync_check(struct co_node *node, const struct co_entry *e, u32 val
 		return co_cob_check(e->value, co_sync_produces(sync) && co_cob_usable(e->value),
 				    value, value & CO_SYNC_PRODUCE);
 	case CO_OD_SYNC_PERIOD:
-		return value && value < CO_SYNC_MIN_US ? CANOPEN_ABORT_TOO_LOW : 0;
+		return co_sync_period_valid(value) ? 0 : CANOPEN_ABORT_TOO_LOW;
 	case CO_OD_SYNC_OVERFLOW:
-		if (value == 1 || value > CO_SYNC_COUNTER_MAX)
+		if (!co_sync_overflow_valid(value))
 			return CANOPEN_ABORT_VALUE;
 		return co_sync_period(sync) ? CANOPEN_ABORT_STATE : 0;
 	default:

@@ -10,10 +10,6 @@
 #include "core/node.h"
 #include "core/pdo/timestamp.h"
 
-#define CO_TIME_CONSUME BIT(31)
-#define CO_TIME_PRODUCE CO_COB_BIT_30
-#define CO_TIME_ACTIVE	(CO_TIME_CONSUME | CO_TIME_PRODUCE)
-
 #define CO_TIME_LEN   6
 #define CO_MS_PER_DAY 86400000
 

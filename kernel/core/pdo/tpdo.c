@@ -18,8 +18,6 @@
 #include "core/pdo/pdo.h"
 #include "core/pdo/sync.h"
 
-#define CO_TPDO_NO_REMOTE CO_COB_BIT_30
-
 /* The low bits of a turn's key, which order the TPDOs of one SYNC by number. */
 #define CO_TURN_SHIFT 16
 

@@ -279,10 +279,17 @@ static void co_client_receive(struct co_node *node, struct co_listener *l,
 	struct co_transfer *t = container_of(l, struct co_transfer, listener);
 	const struct co_client_rule *rule = &co_client_rules[t->state];
 	const u8 *frame = cf->data;
-	u32 key = co_mux_get(frame), abort;
+	u8 padded[CAN_MAX_DLEN];
+	u32 key, abort;
 
-	if (cf->len != CAN_MAX_DLEN || !rule->handle)
+	if (!rule->handle)
 		return;
+	if (cf->len != CAN_MAX_DLEN) {
+		if (!co_sdo_pad(padded, cf, false, t->state == CO_TRANSFER_BLOCK_SEGMENT))
+			return;
+		frame = padded;
+	}
+	key = co_mux_get(frame);
 	/*
 	 * A first reply about another entry is a late one to an earlier transfer. But a server that
 	 * does not know a command may leave the entry out of its abort.

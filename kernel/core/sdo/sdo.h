@@ -5,6 +5,8 @@
 
 #include "core/port.h"
 
+struct co_slot;
+
 /* Bits 7 to 5 of the first byte, from the client... */
 #define CO_CCS_DOWNLOAD_SEGMENT 0x00
 #define CO_CCS_DOWNLOAD		0x20
@@ -47,12 +49,6 @@
 #define CO_EXPEDITED_MAX 4U
 #define CO_SEGMENT	 7U
 
-enum {
-	CO_SDO_SUB_REQUEST = 1,
-	CO_SDO_SUB_REPLY = 2,
-	CO_SDO_SUB_PEER = 3,
-};
-
 /**
  * struct co_block - one side of a block transfer
  * @crc: of the data so far
@@ -85,6 +81,8 @@ bool co_block_make_segment(struct co_block *b, u8 *frame, const u8 *data, u32 le
 void co_block_withdraw(struct co_block *b, struct co_slot *slot);
 u32 co_block_take_ack(struct co_block *b, const u8 *frame, const u8 *data, u32 len, u32 *taken);
 void co_block_make_end(const struct co_block *b, u8 *frame, u32 taken);
+
+bool co_sdo_pad(u8 *frame, const struct can_frame *cf, bool request, bool in_block);
 
 /* The length bits of the first byte, and back. */
 static inline u8 co_expedited_bits(u32 len)

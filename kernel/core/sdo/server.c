@@ -297,14 +297,25 @@ static u32 co_server_handle(struct co_server *srv, const u8 *frame)
 	return CANOPEN_ABORT_COMMAND;
 }
 
+/* Out of line, so that a whole frame does not pay for the copy on the stack. */
+static noinline void co_server_receive_short(struct co_server *srv, const struct can_frame *cf)
+{
+	struct can_frame whole = { .can_id = cf->can_id, .len = CAN_MAX_DLEN };
+
+	if (co_sdo_pad(whole.data, cf, true, srv->state == CO_SERVER_BLOCK_SEGMENT))
+		srv->listener.receive(srv->slot.node, &srv->listener, &whole);
+}
+
 static void co_server_receive(struct co_node *node, struct co_listener *l,
 			      const struct can_frame *cf)
 {
 	struct co_server *srv = container_of(l, struct co_server, listener);
 	u32 abort;
 
-	if (cf->len != CAN_MAX_DLEN)
+	if (unlikely(cf->len != CAN_MAX_DLEN)) {
+		co_server_receive_short(srv, cf);
 		return;
+	}
 	node->addressed = true;
 	abort = co_server_handle(srv, cf->data);
 	if (abort)

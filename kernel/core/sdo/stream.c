@@ -247,7 +247,8 @@ static u32 co_stream_check(struct co_stream *s)
 	abort = co_value_check_rules(s->node, e, value);
 	if (abort || e->hook == CO_HOOK_STORE)
 		return abort;
-	return co_value_check_limits(s->node, e, value);
+	abort = co_value_check_limits(s->node, e, value);
+	return abort && co_value_is_rewrite(e, value) ? 0 : abort;
 }
 
 static void co_stream_put(struct co_stream *s)
@@ -278,9 +279,10 @@ u32 co_stream_finish(struct co_stream *s)
 		return abort;
 	if (s->claimed)
 		return co_stream_ask(s, CANOPEN_EVENT_WRITE_REQUEST, s->fill, CANOPEN_EVENT_LAST);
-	if (s->entry->hook == CO_HOOK_STORE)
+	if (s->entry->hook != CO_HOOK_STORE)
+		co_stream_put(s);
+	else if (co_can_store(s->node))
 		return co_stream_ask(s, co_store_request_type(s->entry), 0, CANOPEN_EVENT_LAST);
-	co_stream_put(s);
 	return 0;
 }
 

@@ -45,6 +45,22 @@ KCO_API enum canopen_reaction kco_config_owner_loss(const struct kco_config *con
 KCO_API void kco_config_set_owner_loss_emcy(struct kco_config *config, const uint8_t frame[8]);
 KCO_API const uint8_t *kco_config_owner_loss_emcy(const struct kco_config *config);
 
+/**
+ * kco_option_name() - the name of an option, as the tools spell it
+ * @bit: the number of its bit in enum canopen_options, from 0
+ *
+ * Return: a name such as "no-lss", or NULL past the last option.
+ */
+KCO_API const char *kco_option_name(unsigned int bit);
+
+/**
+ * kco_option_from_name() - the reverse of kco_option_name()
+ * @name: such as "no-lss"
+ *
+ * Return: the number of the option's bit, or -EINVAL.
+ */
+KCO_API int kco_option_from_name(const char *name);
+
 #ifdef __cplusplus
 }
 #endif

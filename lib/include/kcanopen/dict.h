@@ -219,6 +219,19 @@ KCO_API const char *kco_dict_info(const struct kco_dict *dict, const char *secti
 KCO_API int kco_dict_set_info(struct kco_dict *dict, const char *section, const char *key,
 			      const char *value);
 
+/**
+ * kco_dict_is_transient() - tell whether an entry is a command or an output
+ * @dict: the dictionary, whose device type says which profile it follows
+ * @entry: one of its entries
+ *
+ * Such a value must not be saved, restored or copied to another device, as it
+ * could set a machine moving.
+ *
+ * Return: true for the commands, set-points and outputs of CiA 401 and CiA 402,
+ * and for an entry with CANOPEN_ENTRY_TRANSIENT.
+ */
+KCO_API bool kco_dict_is_transient(const struct kco_dict *dict, const struct kco_entry *entry);
+
 /* Entries */
 
 KCO_API uint16_t kco_entry_index(const struct kco_entry *entry);

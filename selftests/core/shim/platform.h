@@ -31,6 +31,8 @@ typedef __u64 u64;
 
 #define GOLDEN_RATIO_32 0x61c88647
 
+#define noinline __attribute__((__noinline__))
+
 #define likely(x)	   (x)
 #define unlikely(x)	   (x)
 #define READ_ONCE(x)	   (x)
