@@ -6,13 +6,17 @@
 #ifndef KCI_DEVICE_BIND_H
 #define KCI_DEVICE_BIND_H
 
-#include <linux/canopen.h>
+#include <linux/canopen_lines.h>
 
 #include <kcanopen/bind.h>
 
 #include "device/profile.h"
 
 #define KCI_MAX_BINDINGS 512
+
+/* The error of a binding that has failed: "device hardware", with its number added to the cause. */
+#define KCI_EMCY_BINDING  0x5000
+#define KCI_CAUSE_BINDING 0xfd00
 
 /* In place of a bit's number. */
 #define KCI_WHOLE_ENTRY (-1)
@@ -23,6 +27,9 @@
 #define KCI_SIGNAL_GPIO	    (1U << 3) /* only a GPIO line will do */
 #define KCI_SIGNAL_OWN_SAFE (1U << 4) /* the profile decides the safe value: safe= is refused */
 #define KCI_SIGNAL_COLOUR   (1U << 5) /* 0x00BBGGRR, for an LED */
+#define KCI_SIGNAL_TRIGGER  (1U << 6) /* an LED that the kernel drives */
+#define KCI_SIGNAL_VIRTUAL \
+	(1U << 7) /* an output bit that is a line even if nothing is bound to it */
 
 /**
  * struct kci_signal - what the left side of a binding stands for
@@ -56,6 +63,7 @@ enum kci_bind_option {
 	KCI_BIND_PULL_UP,
 	KCI_BIND_PULL_DOWN,
 	KCI_BIND_OPEN_DRAIN,
+	KCI_BIND_OPEN_SOURCE,
 	KCI_BIND_DEBOUNCE,
 	KCI_BIND_SAFE,
 	KCI_BIND_SCALE,
@@ -114,11 +122,13 @@ static inline bool kci_binding_is_output(const struct kci_binding *binding)
  * struct kci_bind_ops - a profile's part in bindings; every member is optional
  * @signals: the names that it offers, ending with an empty one. A binding that names the
  *	     entry and bit of one of them is that signal too.
+ * @declare: a binding has just been given, for a profile that builds its dictionary from them.
+ *	     Its signal is not known yet. A failure drops it.
  * @find: for names that no table can hold. Return: 1 after filling in @signal, 0 if @name is
  *	  not the profile's, or -errno.
+ * @line: amend the description of a line, which has been filled in from its binding
  * @supply: give the node these readings, in place of kco_node_set()
- * @output: turn the entry's @value into the one that the hardware gets. If @safe, @value is
- *	    the binding's safe value. Return: the value, or NAN to leave the hardware alone.
+ * @safe: Return: the safe value of an output at present, or NAN to hold it
  * @failed: the hardware of @binding has stopped working
  *
  * Of each hook, that of the outermost profile is called. The last three are not called for
@@ -126,10 +136,12 @@ static inline bool kci_binding_is_output(const struct kci_binding *binding)
  */
 struct kci_bind_ops {
 	const struct kci_signal *signals;
+	int (*declare)(struct kco_device *dev, const struct kci_binding *binding);
 	int (*find)(struct kco_device *dev, const char *name, struct kci_signal *signal);
+	void (*line)(struct kco_device *dev, const struct kci_signal *signal,
+		     struct canopen_line *line);
 	int (*supply)(struct kco_device *dev, struct canopen_value *values, size_t count);
-	double (*output)(struct kco_device *dev, const struct kci_binding *binding, double value,
-			 bool safe);
+	double (*safe)(struct kco_device *dev, const struct kci_binding *binding);
 	void (*failed)(struct kco_device *dev, const struct kci_binding *binding);
 };
 
@@ -156,21 +168,28 @@ bool kci_signal_from_address(const char *text, struct kci_signal *signal);
 /* The least and the most that a type of number holds. */
 void kci_type_range(unsigned int type, double *low, double *high);
 
+/* Return: the nearest that the signal's entry can hold; for NAN, CANOPEN_VALUE_NO_DATA. */
+struct canopen_value kci_signal_pack(const struct kco_device *dev, const struct kci_signal *signal,
+				     double number);
+
+/* Drive what is bound to a signal without an entry: a colour, or a brightness in percent. */
+void kci_signal_set(struct kco_device *dev, const char *name, double value);
+
+/* Have the kernel give an entry this value after a fault, or with NAN leave it alone. */
+int kci_signal_set_safe(struct kco_device *dev, const struct kci_signal *signal, double safe);
+
+/* Have the kernel take an entry's value away when the owner is lost. */
+int kci_input_lapses(struct kco_device *dev, uint16_t index, uint8_t sub);
+
+/* What &kci_bind_ops.safe returns has changed. */
+int kci_bindings_renew_safe(struct kco_device *dev);
+
 /* For the device */
 
 /* The key "bind". */
 int kci_bind_key(struct kco_device *dev, const char *value);
 
-/*
- * The bindings' turn at each hook of struct kci_profile. It comes after the profile's for check,
- * attach, stop, offline and close, and before it for open and start. Close follows any open.
- */
-int kci_bindings_open(struct kco_device *dev);
-int kci_bindings_attach(struct kco_device *dev);
-int kci_bindings_start(struct kco_device *dev);
-void kci_bindings_stop(struct kco_device *dev);
-void kci_bindings_offline(struct kco_device *dev);
-void kci_bindings_close(struct kco_device *dev);
-void kci_bindings_release(struct kco_device *dev);
+/* Every device has these hooks, after those of its profile. */
+extern const struct kci_profile kci_bind_hooks;
 
 #endif /* KCI_DEVICE_BIND_H */

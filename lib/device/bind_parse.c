@@ -17,9 +17,8 @@
 #define SYSFS  (IIO | HWMON | PWM | LED)
 #define EITHER (GPIO | IIO | HWMON)
 
-#define NS_PER_MS	1000000
-#define MAX_TIME_NS	3600e9
-#define MAX_DEBOUNCE_NS 1000000000
+#define MAX_TIME_NS	 3600e9
+#define MAX_LINE_TIME_NS 60e9
 
 static const struct {
 	const char *name;
@@ -46,12 +45,13 @@ static const struct {
 	[KCI_BIND_PULL_UP] = { "pull-up", NULL, GPIO, GPIO },
 	[KCI_BIND_PULL_DOWN] = { "pull-down", NULL, GPIO, GPIO },
 	[KCI_BIND_OPEN_DRAIN] = { "open-drain", NULL, 0, GPIO },
+	[KCI_BIND_OPEN_SOURCE] = { "open-source", NULL, 0, GPIO },
 	[KCI_BIND_DEBOUNCE] = { "debounce", "TIME", GPIO, 0 },
 	[KCI_BIND_SAFE] = { "safe", "NUMBER", 0, GPIO | SYSFS },
 	[KCI_BIND_SCALE] = { "scale", "NUMBER", SYSFS, SYSFS },
 	[KCI_BIND_OFFSET] = { "offset", "NUMBER", SYSFS, SYSFS },
 	[KCI_BIND_RAW] = { "raw", NULL, IIO, IIO | LED },
-	[KCI_BIND_PERIOD] = { "period", "TIME", IIO | HWMON, PWM },
+	[KCI_BIND_PERIOD] = { "period", "TIME", EITHER, PWM },
 	[KCI_BIND_TIMEOUT] = { "timeout", "TIME", SYSFS, SYSFS },
 };
 
@@ -75,7 +75,7 @@ static char *next_field(char **rest, const char *separator)
 	return field;
 }
 
-static bool read_real(const char *text, double *number)
+bool kci_read_real(const char *text, double *number)
 {
 	uint64_t bits;
 
@@ -98,8 +98,9 @@ static int parse_real(const char *text, double *number)
 	char copy[KCI_MAX_BINDING + 1], *rest = strcpy(copy, text);
 	double divisor = 1;
 
-	if (!read_real(next_field(&rest, "/"), number) ||
-	    (rest && !read_real(kci_skip_blanks(rest), &divisor)) || !isfinite(*number / divisor))
+	if (!kci_read_real(next_field(&rest, "/"), number) ||
+	    (rest && !kci_read_real(kci_skip_blanks(rest), &divisor)) ||
+	    !isfinite(*number / divisor))
 		return kci_fail(EINVAL, "'%s' is not a number such as 2, -0.5 or 255/3300", text);
 	*number /= divisor;
 	return 0;
@@ -116,7 +117,7 @@ static int parse_time(const char *text, double least_ns, double most_ns, uint64_
 	double number;
 
 	snprintf(digits, sizeof(digits), "%.*s", length, text);
-	for (size_t i = 0; i < ARRAY_SIZE(units) && read_real(digits, &number); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(units) && kci_read_real(digits, &number); i++) {
 		if (strcmp(kci_skip_blanks(text + length), units[i].name))
 			continue;
 		number = round(number * units[i].ns);
@@ -133,12 +134,14 @@ static int parse_value(struct kci_binding *binding, enum kci_bind_option option,
 {
 	switch (option) {
 	case KCI_BIND_DEBOUNCE:
-		return parse_time(value, 0, MAX_DEBOUNCE_NS, &binding->debounce_ns);
+		return parse_time(value, 0, MAX_LINE_TIME_NS, &binding->debounce_ns);
 	case KCI_BIND_PERIOD:
-		return parse_time(value, binding->source == KCI_SOURCE_PWM ? 1 : NS_PER_MS,
-				  MAX_TIME_NS, &binding->period_ns);
+		return parse_time(value, binding->source == KCI_SOURCE_PWM ? 1 : KCI_NS_PER_MS,
+				  binding->source == KCI_SOURCE_GPIO ? MAX_LINE_TIME_NS :
+								       MAX_TIME_NS,
+				  &binding->period_ns);
 	case KCI_BIND_TIMEOUT:
-		return parse_time(value, NS_PER_MS, MAX_TIME_NS, &binding->timeout_ns);
+		return parse_time(value, KCI_NS_PER_MS, MAX_TIME_NS, &binding->timeout_ns);
 	case KCI_BIND_SAFE:
 		binding->safe = NAN;
 		return kci_same(value, "hold") ? 0 : parse_real(value, &binding->safe);
@@ -200,6 +203,9 @@ static int parse_source(struct kci_binding *binding, char *rest)
 	if (!*binding->place ||
 	    (sources[source].has_slash && (!slash || slash == binding->place || !slash[1])))
 		return kci_fail(EINVAL, "write the source as %s:%s", name, sources[source].place);
+	if (source == KCI_SOURCE_GPIO && strlen(binding->place) >= CANOPEN_LINE_NAME_SIZE)
+		return kci_fail(EINVAL, "a line's name has at most %d bytes: use CHIP/OFFSET",
+				CANOPEN_LINE_NAME_SIZE - 1);
 	return 0;
 }
 
@@ -222,6 +228,8 @@ static int parse_right_side(struct kci_binding *binding, char *rest)
 		err = refuse_both(binding, KCI_BIND_INPUT, KCI_BIND_OUTPUT);
 	if (!err)
 		err = refuse_both(binding, KCI_BIND_PULL_UP, KCI_BIND_PULL_DOWN);
+	if (!err)
+		err = refuse_both(binding, KCI_BIND_OPEN_DRAIN, KCI_BIND_OPEN_SOURCE);
 	return err;
 }
 
@@ -249,6 +257,10 @@ int kci_binding_check_options(const struct kci_binding *binding)
 {
 	bool output = kci_binding_is_output(binding);
 
+	if (binding->signal.flags & (KCI_SIGNAL_COLOUR | KCI_SIGNAL_TRIGGER) &&
+	    binding->given & ~(1U << KCI_BIND_TIMEOUT))
+		return kci_fail(EINVAL, "%s takes no option but timeout: remove the others",
+				binding->target);
 	for (int option = 0; option < KCI_BIND_OPTIONS; option++) {
 		unsigned int takers = output ? options[option].outputs : options[option].inputs;
 

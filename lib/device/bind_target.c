@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* What the left side of a binding stands for, which way it goes, and whether the source suits it. */
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
-
-#include <kcanopen/access.h>
 
 #include "device/bind_internal.h"
 #include "dict/number.h"
@@ -34,9 +31,13 @@ bool kci_signal_from_address(const char *text, struct kci_signal *signal)
 	return !kco_parse_address(entry, &signal->index, &signal->sub);
 }
 
-/* Return: signal @n of the tables of all the device's profiles, or NULL past the last. */
-static const struct kci_signal *signal_at(const struct kco_device *dev, unsigned int n)
+const struct kci_signal *kci_signal_at(const struct kco_device *dev, unsigned int n)
 {
+	static const struct kci_signal common[] = {
+		{ "run-led", 0, 0, KCI_WHOLE_ENTRY, KCI_SIGNAL_OUTPUT | KCI_SIGNAL_TRIGGER },
+		{ "error-led", 0, 0, KCI_WHOLE_ENTRY, KCI_SIGNAL_OUTPUT | KCI_SIGNAL_TRIGGER },
+	};
+
 	for (unsigned int i = 0; i < dev->depth; i++) {
 		const struct kci_bind_ops *ops = dev->layers[i]->bind;
 		const struct kci_signal *signal = ops ? ops->signals : NULL;
@@ -46,7 +47,7 @@ static const struct kci_signal *signal_at(const struct kco_device *dev, unsigned
 				return signal;
 		}
 	}
-	return NULL;
+	return n < ARRAY_SIZE(common) ? &common[n] : NULL;
 }
 
 static int find_entry(struct kco_device *dev, const char *target, struct kci_signal *signal)
@@ -72,7 +73,7 @@ static int find_target(struct kco_device *dev, const char *target, struct kci_si
 	char names[256] = "";
 	int ret;
 
-	for (unsigned int n = 0; (offered = signal_at(dev, n)); n++) {
+	for (unsigned int n = 0; (offered = kci_signal_at(dev, n)); n++) {
 		if (kci_same(target, offered->name)) {
 			*signal = *offered;
 			return 0;
@@ -83,13 +84,13 @@ static int find_target(struct kco_device *dev, const char *target, struct kci_si
 	if (ret)
 		return ret < 0 ? ret : 0;
 	ret = find_entry(dev, target, signal);
-	if (ret == -ENOENT && *names)
-		return kci_fail(EINVAL, "%s; the profile's signals are %s", kco_error(), names);
+	if (ret == -ENOENT)
+		return kci_fail(EINVAL, "%s; the device's signals are %s", kco_error(), names);
 	if (ret)
 		return kci_fail(EINVAL, "%s", kco_error());
 
 	/* An address must not be a way round what the profile demands of its signal. */
-	for (unsigned int n = 0; (offered = signal_at(dev, n)); n++) {
+	for (unsigned int n = 0; (offered = kci_signal_at(dev, n)); n++) {
 		if (offered->index != signal->index || offered->sub != signal->sub)
 			continue;
 		if (offered->bit == signal->bit)
@@ -118,6 +119,12 @@ static bool is_mapped(const struct kco_dict *dict, uint16_t first, const struct 
 	return false;
 }
 
+/* These are always outputs, from 0 to 100 percent. */
+static bool is_dimmer(const struct kci_binding *binding)
+{
+	return binding->source == KCI_SOURCE_LED || binding->source == KCI_SOURCE_PWM;
+}
+
 /* Return: the direction that the dictionary or the binding implies, or 0. */
 static unsigned int direction_of(const struct kco_dict *dict, const struct kci_binding *binding)
 {
@@ -131,8 +138,8 @@ static unsigned int direction_of(const struct kco_dict *dict, const struct kci_b
 		return KCI_SIGNAL_OUTPUT;
 	if (access != CANOPEN_ACCESS_RW)
 		return KCI_SIGNAL_INPUT;
-	if (binding->source == KCI_SOURCE_PWM || binding->source == KCI_SOURCE_LED ||
-	    kci_binding_has(binding, KCI_BIND_SAFE) || is_mapped(dict, CO_OD_RPDO_MAPPING, signal))
+	if (is_dimmer(binding) || kci_binding_has(binding, KCI_BIND_SAFE) ||
+	    is_mapped(dict, CO_OD_RPDO_MAPPING, signal))
 		return KCI_SIGNAL_OUTPUT;
 	/* Reading a channel does no harm, but a line that is wired as an output would float. */
 	if (binding->source != KCI_SOURCE_GPIO || is_mapped(dict, CO_OD_TPDO_MAPPING, signal))
@@ -164,7 +171,8 @@ static int check_entry(struct kco_device *dev, struct kci_binding *binding)
 		return kci_fail(EINVAL,
 				"%04X:%X has the type %s, which has no bit %d: count from 0",
 				signal->index, signal->sub, kco_type_name(type), signal->bit);
-	if (type == CANOPEN_TYPE_BOOLEAN && binding->source == KCI_SOURCE_GPIO)
+	if (type == CANOPEN_TYPE_BOOLEAN &&
+	    (binding->source == KCI_SOURCE_GPIO || is_dimmer(binding)))
 		signal->bit = 0;
 
 	if (!(signal->flags & DIRECTIONS))
@@ -177,66 +185,27 @@ static int check_entry(struct kco_device *dev, struct kci_binding *binding)
 
 static int check_source(const struct kci_binding *binding)
 {
-	bool lamp = binding->source == KCI_SOURCE_LED || binding->source == KCI_SOURCE_PWM;
 	const struct kci_signal *signal = &binding->signal;
 	const char *target = binding->target;
 
 	if (signal->flags & KCI_SIGNAL_GPIO && binding->source != KCI_SOURCE_GPIO)
 		return kci_fail(EINVAL, "%s needs a line that the kernel holds: use gpio:", target);
-	if (signal->flags & KCI_SIGNAL_COLOUR && binding->source != KCI_SOURCE_LED)
-		return kci_fail(EINVAL, "%s is a colour: use led:", target);
-	if (!signal->index && !lamp)
+	if (signal->flags & (KCI_SIGNAL_COLOUR | KCI_SIGNAL_TRIGGER) &&
+	    binding->source != KCI_SOURCE_LED)
+		return kci_fail(EINVAL, "%s needs an LED: use led:", target);
+	if (!signal->index && !is_dimmer(binding))
 		return kci_fail(EINVAL, "%s is a brightness: use led: or pwm:", target);
-	if (lamp && !kci_binding_is_output(binding))
+	if (is_dimmer(binding) && !kci_binding_is_output(binding))
 		return kci_fail(EINVAL, "%s is an input: use gpio:, iio: or hwmon:%s", target,
 				signal->name ? "" : ", or add the option output to show its value");
 	if (binding->source == KCI_SOURCE_GPIO && signal->bit == KCI_WHOLE_ENTRY)
 		return signal->name ?
 			       kci_fail(EINVAL, "%s is analogue: use iio: or hwmon:", target) :
 			       kci_fail(EINVAL, "a line is one bit: name one, as in %s.0", target);
-	if (binding->source != KCI_SOURCE_GPIO && !lamp && signal->bit != KCI_WHOLE_ENTRY)
+	if (binding->source != KCI_SOURCE_GPIO && !is_dimmer(binding) &&
+	    signal->bit != KCI_WHOLE_ENTRY)
 		return kci_fail(EINVAL, "%s is one bit: use gpio:, or bind a whole entry", target);
 	return 0;
-}
-
-static double limit_of(const struct kco_entry *entry, enum kco_slot slot, double otherwise)
-{
-	struct canopen_value value = { .type = kco_entry_type(entry) };
-	uint64_t bits;
-	double limit;
-
-	if (kco_entry_number(entry, slot, &bits))
-		return otherwise;
-	value.data = bits;
-	return kco_unpack_real(&value, &limit) ? otherwise : limit;
-}
-
-void kci_signal_range(const struct kco_device *dev, const struct kci_signal *signal, double *low,
-		      double *high)
-{
-	const struct kco_entry *entry = kco_dict_find(dev->dict, signal->index, signal->sub);
-	unsigned int type = entry ? kco_entry_type(entry) : CANOPEN_TYPE_REAL64;
-
-	kci_type_range(signal->bit == KCI_WHOLE_ENTRY ? type : CANOPEN_TYPE_BOOLEAN, low, high);
-	if (entry && signal->bit == KCI_WHOLE_ENTRY) {
-		*low = limit_of(entry, KCO_LOW, *low);
-		*high = limit_of(entry, KCO_HIGH, *high);
-	}
-}
-
-void kci_type_range(unsigned int type, double *low, double *high)
-{
-	enum kco_kind kind = kco_type_kind(type);
-	double count = ldexp(1, 8 * kco_type_size(type) - (kind == KCO_KIND_SIGNED));
-
-	if (kind == KCO_KIND_REAL) {
-		*high = type == CANOPEN_TYPE_REAL32 ? FLT_MAX : DBL_MAX;
-		*low = -*high;
-		return;
-	}
-	/* With more than 53 bits, count - 1 would be rounded up to count. */
-	*high = kind == KCO_KIND_BOOLEAN ? 1 : floor(nextafter(count, 0));
-	*low = kind == KCO_KIND_SIGNED ? -count : 0;
 }
 
 static int check_safe(const struct kco_device *dev, const struct kci_binding *binding)

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Calling the hooks of a device's life: in order on the way up, and in reverse on the way down. */
 
+#include "device/bind.h"
 #include "device/device.h"
 #include "device/program.h"
 
 /* Return: whose hooks come at place @n, or NULL past the last. */
 static const struct kci_profile *hooks_at(const struct kco_device *dev, unsigned int n)
 {
-	static const struct kci_profile *const common[] = { &kci_program_hooks };
+	static const struct kci_profile *const common[] = { &kci_program_hooks, &kci_bind_hooks };
 
 	if (n < dev->depth)
 		return dev->layers[n];

@@ -9,6 +9,7 @@
 #define KCANOPEN_H
 
 #include <kcanopen/access.h>
+#include <kcanopen/bind.h>
 #include <kcanopen/bs459x.h>
 #include <kcanopen/burkert.h>
 #include <kcanopen/config.h>
