@@ -26,16 +26,35 @@ enum kco_drive {
 
 typedef void kco_drive_fn(struct kco_device *device, enum kco_drive drive, void *data);
 
-/*
- * Hear what the relays are to do, at the start and at each change. The fail-safe is
- * included, and kco_device_free() applies it one last time.
+/**
+ * kco_bs4591_on_drive() - hear what the relays are to do, at the start and at each change
+ * @device: the device
+ * @fn: the callback
+ * @data: passed to @fn
+ *
+ * The fail-safe is included, and kco_device_free() applies it one last time.
+ *
+ * Return: 0, or -ENOTSUP on a device of another profile.
  */
 KCO_API int kco_bs4591_on_drive(struct kco_device *device, kco_drive_fn *fn, void *data);
 
-/* Supply the limit switches: true where that end position is reached. */
+/**
+ * kco_bs4591_set_limits() - supply the limit switches
+ * @device: the device
+ * @open: the valve is fully open
+ * @closed: it is fully closed
+ *
+ * Return: 0, or -errno: -ENOTSUP on a device of another profile.
+ */
 KCO_API int kco_bs4591_set_limits(struct kco_device *device, bool open, bool closed);
 
-/* Supply the actuator's position or the probe's level. */
+/**
+ * kco_bs459x_set_analogue() - supply the actuator's position or the probe's level
+ * @device: the device
+ * @value: 0 to 255
+ *
+ * Return: 0, or -errno: -ENOTSUP on a device of another profile.
+ */
 KCO_API int kco_bs459x_set_analogue(struct kco_device *device, uint8_t value);
 
 #ifdef __cplusplus

@@ -35,16 +35,40 @@ extern "C" {
 KCO_API int kco_burkert_add_sensor(struct kco_device *device, const char *name, unsigned int type,
 				   double precision);
 
-/* The same for a control value. */
+/**
+ * kco_burkert_add_control() - declare the next control value, before the start
+ * @device: the device. The first declaration replaces its default values of that kind.
+ * @name: for the dictionary
+ * @type: enum canopen_type: an integer or real of up to four bytes
+ * @precision: for sub-index 6
+ *
+ * Return: the value's number, from 0, or -errno: -ENOSPC past KCO_BURKERT_MAX_VALUES.
+ */
 KCO_API int kco_burkert_add_control(struct kco_device *device, const char *name, unsigned int type,
 				    double precision);
 
-/* Supply sensor value @n. An integer is rounded; -ERANGE if it does not fit. */
+/**
+ * kco_burkert_set_sensor() - supply a sensor value
+ * @device: the device
+ * @n: its number, from 0
+ * @value: rounded if its type is an integer
+ *
+ * Return: 0, or -errno: -ENOENT if there is no such value, -ERANGE if it does not fit.
+ */
 KCO_API int kco_burkert_set_sensor(struct kco_device *device, unsigned int n, double value);
 
 typedef void kco_control_fn(struct kco_device *device, unsigned int n, double value, void *data);
 
-/* Hear of each control value that is written, and of all at the start and after a node reset. */
+/**
+ * kco_burkert_on_control() - hear of control values
+ * @device: the device
+ * @fn: the callback
+ * @data: passed to @fn
+ *
+ * Each is told when it is written, and all are at the start and after a node reset.
+ *
+ * Return: 0, or -ENOTSUP on a device of another profile.
+ */
 KCO_API int kco_burkert_on_control(struct kco_device *device, kco_control_fn *fn, void *data);
 
 /* The device's health. The numbers are the sub-indices of 0x2004. */
@@ -57,7 +81,16 @@ enum kco_measurement {
 	KCO_MEASURE_ACTUATOR_VOLTAGE = 0x13, /* V */
 };
 
-/* Supply a measurement; the profile keeps the extremes. */
+/**
+ * kco_burkert_measure() - supply a measurement of the device's health
+ * @device: the device
+ * @what: which
+ * @value: in the unit that @what has
+ *
+ * The profile keeps the extremes.
+ *
+ * Return: 0, or -errno: -ENOENT for @what, -EINVAL for @value.
+ */
 KCO_API int kco_burkert_measure(struct kco_device *device, enum kco_measurement what, double value);
 
 /* NAMUR NE 107 */
@@ -85,10 +118,22 @@ enum kco_namur {
 KCO_API int kco_burkert_raise(struct kco_device *device, uint16_t code, enum kco_namur status,
 			      const char *text);
 
-/* Return: 0, or -errno: -ENOENT if that event is not active. */
+/**
+ * kco_burkert_clear() - end an event
+ * @device: the device
+ * @code: as it was raised
+ *
+ * Return: 0, or -errno: -ENOENT if that event is not active.
+ */
 KCO_API int kco_burkert_clear(struct kco_device *device, uint16_t code);
 
-/* Return: the highest enum kco_namur of the active events, or -errno. */
+/**
+ * kco_burkert_status() - the device's NAMUR status
+ * @device: the device
+ *
+ * Return: the highest enum kco_namur of the active events, or -ENOTSUP on a device of another
+ * profile.
+ */
 KCO_API int kco_burkert_status(struct kco_device *device);
 
 /* The status LED */
@@ -99,13 +144,26 @@ enum kco_valve {
 	KCO_VALVE_OPEN,
 };
 
-/* Tell the LED's valve modes where the valve is. Until then it counts as between. */
+/**
+ * kco_burkert_set_valve() - tell the LED's valve modes where the valve is
+ * @device: the device
+ * @position: until this is called, it counts as between
+ *
+ * Return: 0, or -errno: -EINVAL for @position, -ENOTSUP on a device of another profile.
+ */
 KCO_API int kco_burkert_set_valve(struct kco_device *device, enum kco_valve position);
 
 /* @colour is 0x00BBGGRR, and 0 is dark. */
 typedef void kco_led_fn(struct kco_device *device, uint32_t colour, bool flashing, void *data);
 
-/* Hear what the LED is to show, at the start and at each change. */
+/**
+ * kco_burkert_on_led() - hear what the LED is to show, at the start and at each change
+ * @device: the device
+ * @fn: the callback
+ * @data: passed to @fn
+ *
+ * Return: 0, or -ENOTSUP on a device of another profile.
+ */
 KCO_API int kco_burkert_on_led(struct kco_device *device, kco_led_fn *fn, void *data);
 
 #ifdef __cplusplus

@@ -22,10 +22,20 @@ struct kco_device;
 struct kco_dict;
 struct kco_node;
 
-/* Return: the name of profile @n, from 0, or NULL past the last. */
+/**
+ * kco_profile_name() - list the profiles
+ * @n: from 0
+ *
+ * Return: the name of profile @n, or NULL past the last.
+ */
 KCO_API const char *kco_profile_name(unsigned int n);
 
-/* Return: one line about the profile, or NULL if there is none of that name. */
+/**
+ * kco_profile_summary() - describe a profile
+ * @profile: its name
+ *
+ * Return: one line, or NULL with ENOENT if there is no such profile.
+ */
 KCO_API const char *kco_profile_summary(const char *profile);
 
 #define KCO_KEY_REPEATS (1U << 0) /* each use adds to the earlier ones */
@@ -54,13 +64,29 @@ struct kco_key {
  */
 KCO_API const struct kco_key *kco_profile_key(const char *profile, unsigned int n);
 
-/* Return: a device of that profile, or NULL; errno is ENOENT if there is no such profile. */
+/**
+ * kco_device_new() - make a device of a profile
+ * @profile: its name, in any case
+ *
+ * Return: the device, or NULL: ENOENT if there is no such profile.
+ */
 KCO_API struct kco_device *kco_device_new(const char *profile);
 
-/* Return: a device without a profile that has a copy of @dict, or NULL. */
+/**
+ * kco_device_from_dict() - make a device that has no profile
+ * @dict: its dictionary, which is copied
+ *
+ * Return: the device, or NULL with ENOMEM.
+ */
 KCO_API struct kco_device *kco_device_from_dict(const struct kco_dict *dict);
 
-/* Save what is unsaved, delete the node and free the device. @device may be NULL. */
+/**
+ * kco_device_free() - take a device off the bus and free it
+ * @device: may be NULL
+ *
+ * What is unsaved is saved first. The node is deleted, unless it holds output lines: then it
+ * stays, to keep them at their safe levels.
+ */
 KCO_API void kco_device_free(struct kco_device *device);
 
 /**
@@ -73,10 +99,22 @@ KCO_API void kco_device_free(struct kco_device *device);
  */
 KCO_API int kco_device_configure(struct kco_device *device, const char *key, const char *value);
 
-/* Return: the device's own dictionary, which may be changed until the device starts. */
+/**
+ * kco_device_dict() - a device's own dictionary
+ * @device: the device
+ *
+ * Return: the dictionary, which may be changed until the device starts.
+ */
 KCO_API struct kco_dict *kco_device_dict(struct kco_device *device);
 
-/* Check that the settings fit together, and complete the dictionary. Needs no module. */
+/**
+ * kco_device_check() - check that the settings fit together, and complete the dictionary
+ * @device: the device
+ *
+ * This needs no module.
+ *
+ * Return: 0, or -errno: -EINVAL or another error of a setting, which kco_error() names.
+ */
 KCO_API int kco_device_check(struct kco_device *device);
 
 #define KCO_PRINT_JSON (1U << 8)
@@ -127,7 +165,14 @@ KCO_API int kco_device_start(struct kco_device *device);
  */
 KCO_API struct kco_node *kco_device_node(struct kco_device *device);
 
-/* Return: a descriptor for poll(), level-triggered, and the same for the device's life. */
+/**
+ * kco_device_fd() - the descriptor to wait on for a device
+ * @device: the device
+ *
+ * It is level-triggered. When it is readable, call kco_device_process().
+ *
+ * Return: a descriptor for poll(), the same for the device's life.
+ */
 KCO_API int kco_device_fd(const struct kco_device *device);
 
 /**
@@ -143,7 +188,12 @@ KCO_API int kco_device_process(struct kco_device *device);
 /* @priority is LOG_ERR to LOG_INFO of <syslog.h>; @message one line without control characters. */
 typedef void kco_log_fn(struct kco_device *device, int priority, const char *message, void *data);
 
-/* Hear what the device has to report. Without a callback, warnings and errors go to stderr. */
+/**
+ * kco_device_on_log() - hear what a device has to report
+ * @device: the device
+ * @fn: the callback. Without one, warnings and errors go to stderr.
+ * @data: passed to @fn
+ */
 KCO_API void kco_device_on_log(struct kco_device *device, kco_log_fn *fn, void *data);
 
 #ifdef __cplusplus

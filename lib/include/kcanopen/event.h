@@ -46,35 +46,134 @@ typedef void kco_event_fn(struct kco_node *node, const struct canopen_event *eve
 KCO_API struct kco_listener *kco_node_listen(struct kco_node *node, uint64_t mask, kco_event_fn *fn,
 					     void *data);
 
-/* Listen for NMT state changes. */
+/**
+ * kco_node_on_state() - listen for changes of the NMT state
+ * @node: the handle
+ * @fn: the callback
+ * @data: passed to @fn
+ *
+ * Return: the listener, or NULL: EINVAL for a bad argument, ENOSPC if the node has too many
+ * subscribers.
+ */
 KCO_API struct kco_listener *kco_node_on_state(struct kco_node *node, kco_event_fn *fn, void *data);
 
-/* Listen for writes to an entry: by anyone, by RPDOs alone, or by SDO alone. */
+/**
+ * kco_node_on_write() - listen for writes to an entry, by anyone else
+ * @node: the handle
+ * @index: object, or KCO_ANY
+ * @sub: sub-index, or KCO_ANY
+ * @fn: the callback
+ * @data: passed to @fn
+ *
+ * Return: the listener, or NULL: EINVAL for a bad argument, ENOSPC if the node has too many
+ * subscribers.
+ */
 KCO_API struct kco_listener *kco_node_on_write(struct kco_node *node, int index, int sub,
 					       kco_event_fn *fn, void *data);
+
+/**
+ * kco_node_on_rpdo() - listen for writes to an entry by RPDOs
+ * @node: the handle
+ * @index: object, or KCO_ANY
+ * @sub: sub-index, or KCO_ANY
+ * @fn: the callback
+ * @data: passed to @fn
+ *
+ * Return: the listener, or NULL: EINVAL for a bad argument, ENOSPC if the node has too many
+ * subscribers.
+ */
 KCO_API struct kco_listener *kco_node_on_rpdo(struct kco_node *node, int index, int sub,
 					      kco_event_fn *fn, void *data);
+
+/**
+ * kco_node_on_sdo_write() - listen for writes to an entry by SDO
+ * @node: the handle
+ * @index: object, or KCO_ANY
+ * @sub: sub-index, or KCO_ANY
+ * @fn: the callback
+ * @data: passed to @fn
+ *
+ * Return: the listener, or NULL: EINVAL for a bad argument, ENOSPC if the node has too many
+ * subscribers.
+ */
 KCO_API struct kco_listener *kco_node_on_sdo_write(struct kco_node *node, int index, int sub,
 						   kco_event_fn *fn, void *data);
 
-/* Listen for streamed transfers of a claimed entry that break off. */
+/**
+ * kco_node_on_cancel() - listen for streamed transfers of a claimed entry that break off
+ * @node: the handle
+ * @index: object, or KCO_ANY
+ * @sub: sub-index, or KCO_ANY
+ * @fn: the callback
+ * @data: passed to @fn
+ *
+ * Return: the listener, or NULL: EINVAL for a bad argument, ENOSPC if the node has too many
+ * subscribers.
+ */
 KCO_API struct kco_listener *kco_node_on_cancel(struct kco_node *node, int index, int sub,
 						kco_event_fn *fn, void *data);
 
+/**
+ * kco_listener_free() - remove a listener
+ * @listener: may be NULL
+ *
+ * A callback may remove any listener, its own too.
+ */
 KCO_API void kco_listener_free(struct kco_listener *listener);
 
-/* The number in a write event or write request, for an entry of that kind of type. */
+/**
+ * kco_event_uint() - the value in a write to an unsigned integer
+ * @event: a write event or a write request
+ *
+ * Return: the number.
+ */
 KCO_API uint64_t kco_event_uint(const struct canopen_event *event);
+
+/**
+ * kco_event_int() - the value in a write to a signed integer
+ * @event: a write event or a write request
+ *
+ * Return: the number.
+ */
 KCO_API int64_t kco_event_int(const struct canopen_event *event);
+
+/**
+ * kco_event_real() - the value in a write to a real
+ * @event: a write event or a write request
+ *
+ * Return: the number.
+ */
 KCO_API double kco_event_real(const struct canopen_event *event);
 
-/* How many events may wait, up to CANOPEN_MAX_QUEUE; 256 by default. Set it before listening. */
+/**
+ * kco_node_set_queue_depth() - choose how many events may wait
+ * @node: the handle
+ * @depth: up to CANOPEN_MAX_QUEUE. The default is 256.
+ *
+ * Call this before listening.
+ *
+ * Return: 0, or -errno: -E2BIG past the limit, -ENOSPC if the node has too many subscribers.
+ */
 KCO_API int kco_node_set_queue_depth(struct kco_node *node, unsigned int depth);
 
-/* Return: a descriptor for poll(), level-triggered. When it is ready, call kco_node_dispatch(). */
+/**
+ * kco_node_fd() - the descriptor to wait on for events
+ * @node: the handle
+ *
+ * It is level-triggered. When it is readable, call kco_node_dispatch().
+ *
+ * Return: a descriptor for poll(), valid as long as the handle.
+ */
 KCO_API int kco_node_fd(const struct kco_node *node);
 
-/* Run the callbacks for a bounded number of waiting events; never blocks. Return: how many. */
+/**
+ * kco_node_dispatch() - run the callbacks for a bounded number of waiting events
+ * @node: the handle
+ *
+ * This never blocks, and does not feed the watchdog.
+ *
+ * Return: the number of events, or -errno: -ENODEV once the node is deleted.
+ */
 KCO_API int kco_node_dispatch(struct kco_node *node);
 
 /**
@@ -100,7 +199,12 @@ typedef void kco_tick_fn(struct kco_node *node, void *data);
 KCO_API int kco_node_run(struct kco_node *node, unsigned int period_ms, kco_tick_fn *tick,
 			 void *data);
 
-/* End the current or next kco_node_run(). Safe in a signal handler and from any thread. */
+/**
+ * kco_node_quit() - end the current or next kco_node_run()
+ * @node: the handle
+ *
+ * This is safe in a signal handler and from any thread.
+ */
 KCO_API void kco_node_quit(struct kco_node *node);
 
 #ifdef __cplusplus

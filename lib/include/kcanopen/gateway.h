@@ -107,7 +107,14 @@ enum kco_route_result {
 #define KCO_CONTROL_ALL	    0xffU
 #define KCO_CONTROL_RUN	    (1U << 24)
 
-/* Any field but the text. Return: 0 or -errno. */
+/**
+ * kco_gateway_get() - read any field but the text
+ * @device: the device
+ * @field: the field
+ * @number: out: its value
+ *
+ * Return: 0, or -errno: -EINVAL for @field, -ENOTCONN before the start.
+ */
 KCO_API int kco_gateway_get(struct kco_device *device, enum kco_gateway_field field,
 			    uint32_t *number);
 
@@ -126,10 +133,24 @@ KCO_API int kco_gateway_get(struct kco_device *device, enum kco_gateway_field fi
 KCO_API int kco_gateway_set(struct kco_device *device, enum kco_gateway_field field,
 			    uint32_t number);
 
-/* Copy the text, without adding a NUL. Return: its length, or -errno: -ERANGE past @size. */
+/**
+ * kco_gateway_get_text() - read the route function's text
+ * @device: the device
+ * @text: out: the text, without a NUL
+ * @size: bytes at @text
+ *
+ * Return: its length, or -errno: -ERANGE past @size.
+ */
 KCO_API ssize_t kco_gateway_get_text(struct kco_device *device, void *text, size_t size);
 
-/* Return: 0 or -errno: -EMSGSIZE past KCO_GATEWAY_MAX_TEXT. */
+/**
+ * kco_gateway_set_text() - write the route function's text
+ * @device: the device
+ * @text: the bytes
+ * @size: how many
+ *
+ * Return: 0, or -errno: -EMSGSIZE past KCO_GATEWAY_MAX_TEXT.
+ */
 KCO_API int kco_gateway_set_text(struct kco_device *device, const void *text, size_t size);
 
 #define KCO_GATEWAY_CONNECTED  (1U << 0) /* a controller is connected */
@@ -137,12 +158,26 @@ KCO_API int kco_gateway_set_text(struct kco_device *device, const void *text, si
 #define KCO_GATEWAY_SWITCH_LED (1U << 2) /* the switch LED is to show the loss */
 #define KCO_GATEWAY_FAILURE    (1U << 3) /* the loss is a NAMUR failure */
 
-/* Return: those flags, or -errno. */
+/**
+ * kco_gateway_status() - whether the gateway has a controller
+ * @device: the device
+ *
+ * Return: KCO_GATEWAY_CONNECTED and its kin, or -errno: -ENOTCONN before the start.
+ */
 KCO_API int kco_gateway_status(struct kco_device *device);
 
 typedef void kco_gateway_fn(struct kco_device *device, unsigned int status, void *data);
 
-/* Hear of each change of the flags. May be called before the start. */
+/**
+ * kco_gateway_on_status() - hear of each change of kco_gateway_status()
+ * @device: the device
+ * @fn: the callback
+ * @data: passed to @fn
+ *
+ * This may be called before the start.
+ *
+ * Return: 0, or -ENOTSUP on a device of another profile.
+ */
 KCO_API int kco_gateway_on_status(struct kco_device *device, kco_gateway_fn *fn, void *data);
 
 #ifdef __cplusplus

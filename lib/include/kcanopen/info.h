@@ -55,37 +55,129 @@ struct kco_consumer {
 	uint8_t lost;
 };
 
-/* Return: a snapshot for kco_info_free(), or NULL; errno is ENODEV without such a node. */
+/**
+ * kco_describe() - take a snapshot of a node
+ * @name: such as "canopen0"
+ *
+ * Return: a snapshot for kco_info_free(), or NULL: ENODEV if there is no such node,
+ * EPROTONOSUPPORT without the module.
+ */
 KCO_API struct kco_info *kco_describe(const char *name);
 
-/* The same for the node that has @node_id on @interface. */
+/**
+ * kco_find() - take a snapshot of the node that has a node-ID
+ * @interface: such as "can0"
+ * @node_id: its active node-ID
+ *
+ * Return: a snapshot for kco_info_free(), or NULL: ENODEV if there is no such node,
+ * EPROTONOSUPPORT without the module.
+ */
 KCO_API struct kco_info *kco_find(const char *interface, unsigned int node_id);
 
+/**
+ * kco_info_free() - free a snapshot
+ * @info: may be NULL
+ */
 KCO_API void kco_info_free(struct kco_info *info);
 
-/* Return: all nodes by number, without errors and consumers, then a NULL; or NULL. */
+/**
+ * kco_list() - take snapshots of all nodes
+ *
+ * They come in the order of their numbers, without errors and consumers.
+ *
+ * Return: an array that ends with NULL, for kco_list_free(); or NULL: EPROTONOSUPPORT without the
+ * module.
+ */
 KCO_API struct kco_info **kco_list(void);
+
+/**
+ * kco_list_free() - free what kco_list() gave
+ * @list: may be NULL
+ */
 KCO_API void kco_list_free(struct kco_info **list);
 
-/* Return: the dictionary that the node was created with, names included, or NULL. */
+/**
+ * kco_read_dict() - read back the dictionary that a node was created with
+ * @name: such as "canopen0"
+ *
+ * Return: the dictionary with its names, for kco_dict_free(); or NULL: ENODEV if there is no such
+ * node.
+ */
 KCO_API struct kco_dict *kco_read_dict(const char *name);
 
+/**
+ * kco_info_name() - a node's name
+ * @info: the snapshot
+ *
+ * Return: "canopenN".
+ */
 KCO_API const char *kco_info_name(const struct kco_info *info);
+
+/**
+ * kco_info_interface() - a node's interface
+ * @info: the snapshot
+ *
+ * Return: its name, such as "can0".
+ */
 KCO_API const char *kco_info_interface(const struct kco_info *info);
+
+/**
+ * kco_info_status() - a node's state
+ * @info: the snapshot
+ *
+ * Return: the state, node-IDs and flags at the time of the snapshot.
+ */
 KCO_API const struct canopen_status *kco_info_status(const struct kco_info *info);
+
+/**
+ * kco_info_config() - the settings that a node was created with
+ * @info: the snapshot
+ *
+ * Return: the configuration.
+ */
 KCO_API const struct kco_config *kco_info_config(const struct kco_info *info);
 
-/* Return: how many entries the dictionary has. */
+/**
+ * kco_info_entries() - the size of a node's dictionary
+ * @info: the snapshot
+ *
+ * Return: how many entries it has.
+ */
 KCO_API unsigned int kco_info_entries(const struct kco_info *info);
 
-/* Return: element @n, from 0, or NULL past the last. */
+/**
+ * kco_info_error() - list a node's active errors
+ * @info: the snapshot
+ * @n: from 0
+ *
+ * Return: the error, or NULL past the last.
+ */
 KCO_API const struct kco_active_error *kco_info_error(const struct kco_info *info, unsigned int n);
+
+/**
+ * kco_info_consumer() - list a node's heartbeat consumers
+ * @info: the snapshot
+ * @n: from 0
+ *
+ * Return: the consumer, or NULL past the last.
+ */
 KCO_API const struct kco_consumer *kco_info_consumer(const struct kco_info *info, unsigned int n);
 
-/* Return: the counter, or 0 for one that the kernel does not keep. */
+/**
+ * kco_info_counter() - one of a node's counters
+ * @info: the snapshot
+ * @counter: which
+ *
+ * Return: its value, or 0 for one that the kernel does not keep.
+ */
 KCO_API uint64_t kco_info_counter(const struct kco_info *info, enum canopen_counter counter);
 
-/* Return: a name such as "rx-frames", or NULL past the last counter. */
+/**
+ * kco_counter_name() - a counter in words
+ * @counter: from 0
+ *
+ * Return: a name such as "rx-frames", or NULL past the last counter.
+ */
 KCO_API const char *kco_counter_name(enum canopen_counter counter);
 
 #ifdef __cplusplus

@@ -39,7 +39,15 @@ KCO_API struct kco_node *kco_node_create(const char *interface, unsigned int nod
 					 const struct kco_dict *dict,
 					 const struct kco_config *config);
 
-/* Load the stored values and boot. From now on the node outlives the process. */
+/**
+ * kco_node_start() - load the stored values and boot
+ * @node: from kco_node_create()
+ *
+ * From now on the node outlives the process.
+ *
+ * Return: 0, or -errno: -EALREADY if it was started, -EADDRINUSE if its node-ID is taken, -EPERM
+ * without CAP_NET_ADMIN.
+ */
 KCO_API int kco_node_start(struct kco_node *node);
 
 enum kco_mode {
@@ -47,7 +55,16 @@ enum kco_mode {
 	KCO_WRITER,   /* also sets values, sends, and may attach */
 };
 
-/* Return: a handle on an existing node, or NULL. Needs access to /dev/canopenN only. */
+/**
+ * kco_node_open() - open a node that exists
+ * @name: such as "canopen0"
+ * @mode: what the handle may do
+ *
+ * This needs only access to /dev/canopenN.
+ *
+ * Return: a handle for kco_node_close(), or NULL: ENODEV if there is no such node, EACCES,
+ * EPROTONOSUPPORT without the module.
+ */
 KCO_API struct kco_node *kco_node_open(const char *name, enum kco_mode mode);
 
 /**
@@ -59,15 +76,39 @@ KCO_API struct kco_node *kco_node_open(const char *name, enum kco_mode mode);
  */
 KCO_API void kco_node_close(struct kco_node *node);
 
-/* Take the node off the bus and delete it. Needs CAP_NET_ADMIN. The handle stays to be closed. */
+/**
+ * kco_node_delete() - take a node off the bus and delete it
+ * @node: the handle
+ *
+ * The handle stays to be closed.
+ *
+ * Return: 0, or -errno: -EPERM without CAP_NET_ADMIN, -ENODEV if it is gone already.
+ */
 KCO_API int kco_node_delete(struct kco_node *node);
 
-/* The same by name. */
+/**
+ * kco_delete() - delete a node by its name
+ * @name: such as "canopen0"
+ *
+ * Return: 0, or -errno: -EPERM without CAP_NET_ADMIN, -ENODEV if there is no such node.
+ */
 KCO_API int kco_delete(const char *name);
 
-/* Return: "canopenN", valid as long as the handle. */
+/**
+ * kco_node_name() - the name of a handle's node
+ * @node: the handle
+ *
+ * Return: "canopenN", valid as long as the handle.
+ */
 KCO_API const char *kco_node_name(const struct kco_node *node);
 
+/**
+ * kco_node_status() - read a node's present state
+ * @node: the handle
+ * @status: out: its NMT state, node-IDs and flags
+ *
+ * Return: 0, or -errno: -ENODEV once the node is deleted.
+ */
 KCO_API int kco_node_status(struct kco_node *node, struct canopen_status *status);
 
 /**
@@ -82,10 +123,24 @@ KCO_API int kco_node_status(struct kco_node *node, struct canopen_status *status
  */
 KCO_API int kco_node_attach(struct kco_node *node, unsigned int watchdog_ms);
 
-/* Leave in good order: the node runs on without claims, served requests or an error. */
+/**
+ * kco_node_detach() - give up ownership in good order
+ * @node: the owner's handle
+ *
+ * The node runs on without claims, served requests or an error.
+ *
+ * Return: 0, or -errno: -EPERM unless the handle owns the node.
+ */
 KCO_API int kco_node_detach(struct kco_node *node);
 
-/* Feed the watchdog. The library does so itself while it waits, as in kco_node_run(). */
+/**
+ * kco_node_feed() - feed the watchdog
+ * @node: the owner's handle
+ *
+ * The library does so itself while it waits, as in kco_node_run().
+ *
+ * Return: 0, or -errno: -EPERM unless the handle owns the node.
+ */
 KCO_API int kco_node_feed(struct kco_node *node);
 
 /**

@@ -43,38 +43,139 @@ typedef void kco_request_fn(struct kco_node *node, struct kco_request *request, 
 KCO_API int kco_node_claim(struct kco_node *node, uint16_t index, uint8_t sub, kco_request_fn *read,
 			   kco_request_fn *write, void *data);
 
-/* Serve "save" in 0x1010 and "load" in 0x1011. Here and below, NULL ends the service. */
+/**
+ * kco_node_serve_store() - serve "save" in 0x1010 and "load" in 0x1011
+ * @node: the owner's handle
+ * @store: answers a save
+ * @restore: answers a load
+ * @data: passed to both
+ *
+ * NULL ends the service.
+ *
+ * Return: 0, or -errno: -EPERM unless the handle owns the node.
+ */
 KCO_API int kco_node_serve_store(struct kco_node *node, kco_request_fn *store,
 				 kco_request_fn *restore, void *data);
 
-/* Serve LSS's "store configuration". */
+/**
+ * kco_node_serve_lss_store() - serve LSS's "store configuration"
+ * @node: the owner's handle
+ * @store: answers it, or NULL to end the service
+ * @data: passed to @store
+ *
+ * Return: 0, or -errno: -EPERM unless the handle owns the node.
+ */
 KCO_API int kco_node_serve_lss_store(struct kco_node *node, kco_request_fn *store, void *data);
 
-/* Serve LSS's bit rate: @check accepts or refuses an index, and @change switches to it. */
+/**
+ * kco_node_serve_bitrate() - serve LSS's bit rate commands
+ * @node: the owner's handle
+ * @check: accepts or refuses an index
+ * @change: switches to it
+ * @data: passed to both
+ *
+ * NULL ends the service.
+ *
+ * Return: 0, or -errno: -EPERM unless the handle owns the node.
+ */
 KCO_API int kco_node_serve_bitrate(struct kco_node *node, kco_request_fn *check,
 				   kco_request_fn *change, void *data);
 
-/* Return: what is asked: index, sub, offset, size and so on, as <linux/canopen.h> has them. */
+/**
+ * kco_request_event() - what a request asks
+ * @request: the request
+ *
+ * Return: its index, sub, offset, size and so on, as <linux/canopen.h> has them. They are valid
+ * until the answer.
+ */
 KCO_API const struct canopen_event *kco_request_event(const struct kco_request *request);
 
-/* Return: the bytes of a write, as many as the event's size, with a NUL after them. */
+/**
+ * kco_request_data() - the bytes of a write
+ * @request: the request
+ *
+ * Return: as many bytes as the event's size, with a NUL after them. They are valid until the
+ * answer.
+ */
 KCO_API const void *kco_request_data(const struct kco_request *request);
 
-/* Answer anything but a read with "yes". */
+/**
+ * kco_request_accept() - answer anything but a read with "yes"
+ * @request: the request, which this frees
+ *
+ * Return: 0, or -errno: -ESTALE if the bus no longer waits, -EINVAL if this answer does not suit
+ * the request.
+ */
 KCO_API int kco_request_accept(struct kco_request *request);
 
-/* Answer a write with "yes", but keep the entry's old value, as befits a command. */
+/**
+ * kco_request_discard() - answer a write with "yes", but keep the entry's old value
+ * @request: the request, which this frees
+ *
+ * That suits an entry that is a command.
+ *
+ * Return: 0, or -errno: -ESTALE if the bus no longer waits, -EINVAL if this answer does not suit
+ * the request.
+ */
 KCO_API int kco_request_discard(struct kco_request *request);
 
-/* Refuse with CANOPEN_ABORT_* or a code of the device's own. The code 0 accepts. */
+/**
+ * kco_request_abort() - refuse a request
+ * @request: the request, which this frees
+ * @code: CANOPEN_ABORT_* or a code of the device's own. The code 0 accepts.
+ *
+ * Return: 0, or -errno: -ESTALE if the bus no longer waits, -EINVAL if this answer does not suit
+ * the request.
+ */
 KCO_API int kco_request_abort(struct kco_request *request, uint32_t code);
 
-/* Answer a read with a number, converted as by kco_node_set_*(). One that does not fit aborts. */
+/**
+ * kco_request_reply_uint() - answer a read with an unsigned integer
+ * @request: the request, which this frees
+ * @number: converted as by kco_node_set_uint()
+ *
+ * A number that does not fit aborts the transfer.
+ *
+ * Return: 0, or -errno: -ESTALE if the bus no longer waits, -EINVAL if this answer does not suit
+ * the request, -ERANGE if the number does not fit.
+ */
 KCO_API int kco_request_reply_uint(struct kco_request *request, uint64_t number);
+
+/**
+ * kco_request_reply_int() - answer a read with a signed integer
+ * @request: the request, which this frees
+ * @number: converted as by kco_node_set_int()
+ *
+ * A number that does not fit aborts the transfer.
+ *
+ * Return: 0, or -errno: -ESTALE if the bus no longer waits, -EINVAL if this answer does not suit
+ * the request, -ERANGE if the number does not fit.
+ */
 KCO_API int kco_request_reply_int(struct kco_request *request, int64_t number);
+
+/**
+ * kco_request_reply_real() - answer a read with a real
+ * @request: the request, which this frees
+ * @number: converted as by kco_node_set_real()
+ *
+ * A number that does not fit aborts the transfer.
+ *
+ * Return: 0, or -errno: -ESTALE if the bus no longer waits, -EINVAL if this answer does not suit
+ * the request, -ERANGE if the number does not fit.
+ */
 KCO_API int kco_request_reply_real(struct kco_request *request, double number);
 
-/* Answer a read, given the whole value. Of a streamed one, this sends the piece asked for. */
+/**
+ * kco_request_reply() - answer a read, given the whole value
+ * @request: the request, which this frees
+ * @value: in bus order
+ * @size: its length
+ *
+ * Of a streamed value, this sends the piece that was asked for.
+ *
+ * Return: 0, or -errno: -ESTALE if the bus no longer waits, -EINVAL if this answer does not suit
+ * the request.
+ */
 KCO_API int kco_request_reply(struct kco_request *request, const void *value, size_t size);
 
 #define KCO_SIZE_UNKNOWN UINT64_MAX
