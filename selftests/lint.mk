@@ -67,6 +67,17 @@ $(eval $(call check,docutils,$(filter %.rst,$(LINTED)), \
 lint-files: $(if $(filter-out uapi/%,$(KERNEL_FILES)),lint-module)
 lint-files: $(if $(filter $(NETLINK_SPEC) $(NETLINK_HEADER),$(LINTED)),lint-netlink)
 
+lint-files: $(if $(filter lib/% kernel/core/%,$(C_FILES)),lint-layers)
+lint-files: $(if $(filter lib/include/%,$(C_FILES)),lint-man3)
+
+lint-layers: $(call objects,plain,$(LIB_SRCS))
+	$(Q)selftests/common/layers.py $(BUILD)/obj/plain $(LIB_FOLDERS)
+
+lint-man3:
+	@rm -rf $(LINT)/man3 && mkdir -p $(LINT)/man3
+	$(Q)! awk -v folder=$(LINT)/man3 -f $(PACKAGING)/man3.awk $(PUBLIC_HEADERS) 2>&1 | grep .
+	$(Q)mandoc -Tlint -Wwarning $(LINT)/man3/*.3
+
 lint-module:
 	+@$(MAKE) -s guest-module BUILD=$(LINT) W=1 C=1 CF=-Wsparse-error
 
@@ -89,7 +100,8 @@ $(BUILD)/ynl/canopen_netlink.h: $(NETLINK_SPEC) | $(KTOOLS)/.done
 
 endif
 
-.PHONY: lint lint-files lint-module lint-netlink format format-files netlink-header
+.PHONY: lint lint-files lint-layers lint-man3 lint-module lint-netlink
+.PHONY: format format-files netlink-header
 
 lint:
 	@$(NEED) build lint

@@ -5,12 +5,14 @@
 
 ## make demo           tell a short story in a guest
 ## make shell          the same guest, interactive
-## make test [TESTS=FILES] [KERNEL=6.1|6.12|6.12-rt] [ECHO=1] [V=1]
+## make test [TESTS=FILES] [KERNEL=6.1|6.12|6.12-rt] [ECHO=1] [SLOW=1] [JOBS=N] [V=1]
 ##                     run the tests, those of the module in a guest
+## make test-all       all tests, slow ones too, on every kernel; cross, install, coverage, fuzz
 ## make test-debug     run the module's tests on a kernel with KASAN, lockdep and more
 ## make test-direct    run the module's tests on this machine, which has canopen loaded
 ## make test-cross     build for armhf and arm64, and run the core's tests big-endian
 ## make test-install   install in a clean guest, from packages and from a clone (needs root)
+## make guest-product  build what selftests/guest/run puts into a guest
 ## make abi            record the library's ABI, which "make test" then holds it to
 ## make coverage       measure the line coverage of kernel/core
 ## make fuzz [FUZZERS=NAMES] [FUZZ_TIME=SECONDS] [FUZZ_FLAGS=FLAGS]
@@ -19,13 +21,14 @@
 ## make deps           install what "make" needs (Debian)
 
 KERNEL ?= 6.12
+OTHER_KERNELS := 6.1 6.12-rt
 FUZZ_TIME ?= 600
 FUZZERS ?= $(patsubst %_fuzz,%,$(notdir $(FUZZ_PROGRAMS)))
 COVERAGE_MIN := 95
 
 NEED := selftests/common/need
 GUEST := selftests/guest/run --kernel $(KERNEL)
-RUNNER := selftests/common/runner.py $(if $(V),--verbose)
+RUNNER := selftests/common/runner.py $(if $(V),--verbose) $(JOBS:%=--jobs %)
 AGAIN = $(MAKE) $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 export KCANOPEN_BUILD := $(abspath $(BUILD))
 
@@ -35,8 +38,8 @@ TESTS ?= $(wildcard selftests/core selftests/host selftests/module)
 SELECTED := $(foreach t,$(TESTS:/=),$(if $(wildcard $t/.),$(call tests_in,$t),$t))
 SELECTED_MODULE := $(filter selftests/module/%,$(SELECTED))
 
-.PHONY: deps demo shell test test-debug test-direct test-programs coverage fuzz bench
-.PHONY: test-cross test-install abi guest-module guest-product test-drivers npm-packages
+.PHONY: deps demo shell test test-all test-debug test-direct test-programs coverage fuzz bench
+.PHONY: test-cross test-install abi guest-module guest-product test-drivers npm-packages stage
 
 deps:
 	@$(NEED) build
@@ -54,6 +57,12 @@ npm-packages:
 	@mkdir -p $(BUILD)
 	@dir=$$($(FETCH) npm) && ln -sfn "$$dir" $(BUILD)/npm
 
+# The installed product, for the tests that follow the manual.
+stage: userspace
+	@rm -rf $(BUILD)/stage
+	+@$(MAKE) -s -o userspace install-userspace DESTDIR=$(BUILD)/stage PREFIX=/usr/local >/dev/null
+
+test-programs: $(if $(filter selftests/module/manual%,$(SELECTED)),stage)
 test-programs: $(KTOOLS)/.done $(if $(filter %.sh %.py,$(SELECTED)),npm-packages) \
 	$(call programs,$(filter %.c,$(SELECTED))) \
 	$(if $(filter selftests/host/%,$(SELECTED)),userspace $(HOST_HELPERS)) \
@@ -66,13 +75,18 @@ demo:
 
 shell:
 	@$(NEED) build guest
-	+@$(AGAIN) guest-product
-	@$(GUEST) --interactive bash --rcfile selftests/demo/bashrc
+	+@$(AGAIN) guest-product stage
+	@$(GUEST) --sja1000 --interactive bash --rcfile selftests/demo/bashrc
 
 test:
 	@$(NEED) build guest test
 	+@$(AGAIN) test-programs $(if $(SELECTED_MODULE),guest-product)
 	@$(RUNNER) --kernel $(KERNEL) $(if $(ECHO),--echo) $(SELECTED)
+
+test-all:
+	+@SLOW=1 selftests/common/steps test $(foreach k,$(OTHER_KERNELS), \
+		'test TESTS=selftests/module KERNEL=$k') 'test TESTS=selftests/module ECHO=1' \
+		test-debug test-cross test-install coverage 'fuzz FUZZ_TIME=60'
 
 test-debug:
 	@$(NEED) kernel

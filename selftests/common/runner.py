@@ -9,9 +9,12 @@ status and a complaint of the guest's kernel are failures.
 import argparse
 import os
 import re
+import signal
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,6 +34,7 @@ TIMEOUT = 300
 TIMED_OUT = 124
 BOOT_TIME = 300
 DEBUG_SLOWDOWN = 4
+WORTH_A_BOOT = 8
 
 
 @dataclass
@@ -94,26 +98,36 @@ def judge(lines: list[str], status: int | None) -> tuple[int, list[str]]:
     return passes, failures
 
 
+@dataclass
+class Batch:
+    """Tests that run in turn, behind one command prefix."""
+    tests: list[Test]
+    prefix: list[str]
+    label: str = ""
+
+
 class Run:
     def __init__(self, verbose: bool) -> None:
         self.verbose = verbose
         self.passed = 0
         self.failures: list[str] = []
+        self.lock = threading.Lock()
 
     def report(self, name: str, lines: list[str], status: int | None, seconds: float) -> None:
         passes, failures = judge(lines, status)
-        self.passed += passes
-        self.failures += [f"{name}: {failure}" for failure in failures]
-        if failures and not self.verbose:
-            for line in lines:
-                if not CHATTER.match(line) and not line.startswith("ok "):
-                    print("    " + line)
-        print(f"{'FAIL' if failures else 'ok':4} {name}: "
-              f"{passes} of {passes + len(failures)}, {seconds:.1f} s")
+        with self.lock:
+            self.passed += passes
+            self.failures += [f"{name}: {failure}" for failure in failures]
+            if failures and not self.verbose:
+                for line in lines:
+                    if not CHATTER.match(line) and not line.startswith("ok "):
+                        print("    " + line)
+            print(f"{'FAIL' if failures else 'ok':4} {name}: "
+                  f"{passes} of {passes + len(failures)}, {seconds:.1f} s")
 
-    def batch(self, tests: list[Test], prefix: list[str], label: str) -> list[Test]:
-        """Run tests behind one command prefix. Return those that a crash kept from starting."""
-        command = prefix + [str(TOP / "selftests/common/each")]
+    def attempt(self, batch: Batch, tests: list[Test]) -> list[Test]:
+        """Return the tests that a crash kept from starting."""
+        command = batch.prefix + [str(TOP / "selftests/common/each")]
         for test in tests:
             command += [str(test.timeout), test.program]
         waiting = list(tests)
@@ -124,7 +138,7 @@ class Run:
                               text=True, errors="replace") as child:
             for line in child.stdout:
                 if end := END.match(line):
-                    name = waiting.pop(0).source + label
+                    name = waiting.pop(0).source + batch.label
                     self.report(name, lines, int(end[1]), time.monotonic() - start)
                     lines, start = [], time.monotonic()
                 elif line := line.rstrip():
@@ -134,12 +148,15 @@ class Run:
 
         if waiting or child.returncode:
             name = waiting.pop(0).source if waiting else "the guest"
-            self.report(name + label, lines, None, time.monotonic() - start)
+            self.report(name + batch.label, lines, None, time.monotonic() - start)
+        if child.returncode in (-signal.SIGINT, 128 + signal.SIGINT):
+            return []
         return waiting
 
-    def run(self, tests: list[Test], prefix: list[str], label: str = "") -> None:
+    def run(self, batch: Batch) -> None:
+        tests = batch.tests
         while tests:
-            tests = self.batch(tests, prefix, label)
+            tests = self.attempt(batch, tests)
 
 
 def guests(tests: list[Test], all_echo: bool) -> dict[tuple[str, ...], list[Test]]:
@@ -155,16 +172,27 @@ def guests(tests: list[Test], all_echo: bool) -> dict[tuple[str, ...], list[Test
     return groups
 
 
-def run_in_guests(run: Run, tests: list[Test], kernel: str, all_echo: bool) -> None:
+def deal(tests: list[Test], jobs: int) -> list[list[Test]]:
+    """Share tests out, so that no guest is left running long after the others."""
+    hands = min(2 * jobs, -(-len(tests) // WORTH_A_BOOT)) if jobs > 1 else 1
+    # Scripts start many programs, and so take longest.
+    tests = sorted(tests, key=lambda test: test.source.endswith(".c"))
+    return [tests[hand::hands] for hand in range(hands)]
+
+
+def guest_batches(tests: list[Test], kernel: str, all_echo: bool, jobs: int) -> list[Batch]:
+    batches = []
     for test in tests:
         test.timeout *= DEBUG_SLOWDOWN if kernel == "debug" else 1
-    for options, group in sorted(guests(tests, all_echo).items()):
-        limit = BOOT_TIME + 2 * max(test.timeout for test in group) + 60 * len(group)
-        prefix = [str(TOP / "selftests/guest/run"), "--kernel", kernel, "--timeout", str(limit)]
-        prefix += ["--" + option for option in options]
-        if any("sja1000" in test.needs for test in group):
-            prefix.append("--sja1000")
-        run.run(group, prefix, f" [{' '.join((kernel,) + options)}]")
+    for options, group in guests(tests, all_echo).items():
+        for hand in deal(group, jobs):
+            limit = BOOT_TIME + sum(test.timeout for test in hand)
+            prefix = [str(TOP / "selftests/guest/run"), "--kernel", kernel, "--timeout", str(limit)]
+            prefix += ["--" + option for option in options]
+            if any("sja1000" in test.needs for test in hand):
+                prefix.append("--sja1000")
+            batches.append(Batch(hand, prefix, f" [{' '.join((kernel,) + options)}]"))
+    return sorted(batches, key=lambda batch: -len(batch.tests))
 
 
 def main() -> int:
@@ -172,6 +200,7 @@ def main() -> int:
     parser.add_argument("--kernel", help="run the module's tests in a guest with this kernel")
     parser.add_argument("--echo", action="store_true", help="all of them with vcan's echo on")
     parser.add_argument("--verbose", action="store_true", help="show all that the tests print")
+    parser.add_argument("--jobs", type=int, help="guests at once; by default one a CPU")
     parser.add_argument("sources", nargs="*")
     args = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)
@@ -186,8 +215,13 @@ def main() -> int:
             here.append(test)
 
     run = Run(args.verbose)
-    run.run(here, [])
-    run_in_guests(run, in_guest, args.kernel, args.echo)
+    jobs = args.jobs or (1 if args.verbose else len(os.sched_getaffinity(0)))
+    batches = [Batch(here, [])] + guest_batches(in_guest, args.kernel, args.echo, jobs)
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        list(pool.map(run.run, batches))
+    finally:
+        pool.shutdown(cancel_futures=True)
     for failure in run.failures:
         print("FAILED", failure)
     print(f"{run.passed} passed, {len(run.failures)} failed")

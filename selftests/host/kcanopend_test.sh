@@ -24,7 +24,7 @@ test_the_example_is_good_with_and_without_its_comment_signs() {
 	local example=$TOP/userspace/packaging/kcanopend.conf
 
 	assert_eq "$(kcanopend --config "$example" --check --json | jq -r '.nodes[].profile')" bs4591
-	cp "$TOP/selftests/demo/valve.eds" "$tmp"
+	cp "$TOP/userspace/examples/valve.eds" "$tmp"
 	assert_eq "$(check "$(sed 's/^#\([a-z[]\)/\1/' "$example")" --json | jq -c '[.nodes[].id]')" \
 		'["30","9","5"]'
 }

@@ -60,7 +60,7 @@ test_a_member_can_follow_the_readme() {
 	echo 'member ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/member
 	cd ~member || return
 	sed "s|/usr/local/|$PREFIX/|g" "$TOP/README.md" >README.md
-	as member "$TOP/selftests/common/readme" README.md
+	as member "$TOP/selftests/common/follow" README.md
 	for node in /sys/class/canopen/*; do
 		[[ ! -e $node ]] || canopenctl del "${node##*/}"
 	done

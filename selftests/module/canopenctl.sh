@@ -15,7 +15,8 @@ add_node() {
 		--request-timeout "$SLOW_MS" --id "$@")
 }
 
-# make_far_bus: a bus with two ends. To a bare node on $NEAR, nodes on $CANIF are other devices.
+# make_far_bus [SDO-TIMEOUT]: a bus with two ends. To a bare node on $NEAR, nodes on $CANIF are
+# other devices. A case that asks for an absent node waits for the whole timeout.
 make_far_bus() {
 	NEAR=near$BASHPID
 	CANIF=far$BASHPID
@@ -23,7 +24,7 @@ make_far_bus() {
 	defer remove_link "$NEAR"
 	ip link set "$NEAR" up
 	ip link set "$CANIF" up
-	canopenctl add "$NEAR" --id 127 --bare --sdo-timeout "$SLOW_MS" >/dev/null
+	canopenctl add "$NEAR" --id 127 --bare --sdo-timeout "${1:-$SLOW_MS}" >/dev/null
 }
 
 # refuses EXTENDED-REGEX COMMAND...: it fails, with one line on stderr and nothing on stdout.

@@ -143,7 +143,7 @@ test_watch_decodes_the_pdos_of_a_device_without_its_eds() {
 }
 
 test_lss_tells_unconfigured_devices_apart() {
-	make_far_bus
+	make_far_bus 1000
 	add_serial 255 0x80000001
 	add_node 255
 	assert_eq "$(canopenctl lss fastscan "$NEAR" --timeout 5 --vendor 0x11 --product 0x22 | xargs)" \
@@ -160,7 +160,7 @@ test_lss_tells_unconfigured_devices_apart() {
 }
 
 test_lss_refuses_a_taken_id_and_leaves_the_device_waiting() {
-	make_far_bus
+	make_far_bus 1000
 	add_serial 8 0x45
 	add_node 9
 	refuses 'node-ID 8 is taken' canopenctl lss set-id "$NEAR" 9 8
@@ -192,7 +192,7 @@ test_lss_activates_a_bit_rate_only_if_every_device_takes_it() {
 test_a_new_device_is_found_named_set_up_saved_and_watched() {
 	local identity
 
-	make_far_bus
+	make_far_bus 1000
 	start_daemon
 	identity=$(canopenctl lss fastscan "$NEAR" --timeout 5)
 	assert_eq "$identity" 0x11:0x22:0x33:0x44

@@ -10,7 +10,7 @@ add_node() {
 	canopenctl add "$CANIF" --id "$1" --eds selftests/data/reference.eds
 }
 
-test_the_thermostat_heats_to_its_set_point_and_its_death_shows() {
+test_the_thermostat_heats_to_its_set_point_and_takes_its_node_over_after_a_kill() {
 	make_vcan
 	capture
 	spawn thermostat "$CANIF" userspace/examples/thermostat.eds
@@ -21,6 +21,9 @@ test_the_thermostat_heats_to_its_set_point_and_its_death_shows() {
 	expect_frame '185#0000984100' # 19 degrees, heater off
 	kill -KILL $!
 	expect_frame 085#0061010000000000
+	spawn thermostat "$CANIF" userspace/examples/thermostat.eds
+	expect_frame 085#0000000000000000
+	assert_eq "$(grep -c 705#00 "$tmp/frames")" 1
 }
 
 test_the_thermostat_says_why_it_cannot_run() {

@@ -23,11 +23,16 @@ static void regulate(struct kco_node *node, void *data)
 int main(int argc, char **argv)
 {
 	struct kco_node *node;
+	struct kco_info *left; /* by an earlier run */
 
 	if (argc != 3)
 		errx(2, "usage: thermostat INTERFACE EDS");
-	node = kco_node_create(argv[1], 5, kco_eds_load(argv[2], 0, NULL, NULL), NULL);
-	if (!node || kco_node_attach(node, 5000) || kco_node_start(node) ||
+	left = kco_find(argv[1], 5);
+	if (left)
+		node = kco_node_open(kco_info_name(left), KCO_WRITER);
+	else
+		node = kco_node_create(argv[1], 5, kco_eds_load(argv[2], 0, NULL, NULL), NULL);
+	if (!node || kco_node_attach(node, 5000) || (!left && kco_node_start(node)) ||
 	    kco_node_run(node, 100, regulate, NULL))
 		errx(1, "%s", kco_error());
 }

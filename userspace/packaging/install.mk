@@ -18,6 +18,7 @@ MODULESDIR ?= /lib/modules
 
 PACKAGING := userspace/packaging
 GROUP := canopen
+PUBLIC_HEADERS := $(wildcard lib/include/kcanopen/*.h)
 TEMPLATE_KEYS := VERSION PREFIX BINDIR LIBDIR INCLUDEDIR DATADIR SYSCONFDIR
 # Commands that change the running system are for an installation without DESTDIR.
 live = $(if $(DESTDIR),@:,$(Q)PATH=$$PATH:/usr/sbin:/sbin; $1)
@@ -29,7 +30,7 @@ MANIFEST = $(call into,$(BINDIR),$(TOOLS),755) \
 	644:$(LIB):$(LIBDIR)/libkcanopen.so.$(VERSION) \
 	$(call into,$(LIBDIR)/pkgconfig,$(BUILD)/packaging/libkcanopen.pc) \
 	$(call into,$(INCLUDEDIR),lib/include/kcanopen.h) \
-	$(call into,$(INCLUDEDIR)/kcanopen,$(wildcard lib/include/kcanopen/*.h)) \
+	$(call into,$(INCLUDEDIR)/kcanopen,$(PUBLIC_HEADERS)) \
 	$(call into,$(INCLUDEDIR)/linux,$(wildcard uapi/linux/*.h)) \
 	$(call into,$(DATADIR)/kcanopen,Documentation/netlink/specs/canopen.yaml) \
 	$(call into,$(DATADIR)/kcanopen/profiles,$(call find,$(LIB_FOLDERS),*.eds)) \
@@ -42,6 +43,9 @@ MANIFEST = $(call into,$(BINDIR),$(TOOLS),755) \
 	$(call into,$(UNITDIR),$(BUILD)/packaging/kcanopend.service) \
 	$(call into,$(UDEVDIR),$(PACKAGING)/60-kcanopen.rules) \
 	644:$(PACKAGING)/sysusers.conf:$(SYSUSERSDIR)/kcanopen.conf
+# These are many, so they are installed and removed together.
+MAN3 := $(BUILD)/packaging/man3
+MAN3_PAGES = libkcanopen.3 $(addsuffix .3,$(shell sed -n 's/^ \* \(kco_[a-z0-9_]*\)() - .*/\1/p' $(PUBLIC_HEADERS)))
 field = $(word $1,$(subst :, ,$2))
 LINKS = $(LIBDIR)/$(SONAME) $(LIBDIR)/libkcanopen.so
 OWN_FOLDERS = $(INCLUDEDIR)/kcanopen $(DATADIR)/kcanopen $(DATADIR)/doc/kcanopen
@@ -57,6 +61,10 @@ $(BUILD)/packaging/%: $(PACKAGING)/%.in FORCE
 	@mkdir -p $(@D)
 	$(Q)rm -f $@ && sed -e '/^# SPDX/d' $(foreach k,$(TEMPLATE_KEYS),-e 's|@$k@|$($k)|g') $< >$@
 
+$(MAN3)/libkcanopen.3: $(PACKAGING)/man3.awk $(PUBLIC_HEADERS)
+	@rm -rf $(@D) && mkdir -p $(@D)
+	$(Q)awk -v folder=$(@D) -v version=$(VERSION) -f $^
+
 install: install-userspace install-module
 
 install-module: module
@@ -65,9 +73,11 @@ install-module: module
 	$(call live,depmod $(KRELEASE))
 	@echo "Installed canopen.ko for Linux $(KRELEASE)."
 
-install-userspace: userspace $(addprefix $(BUILD)/packaging/,libkcanopen.pc kcanopend.service)
+install-userspace: userspace $(addprefix $(BUILD)/packaging/,libkcanopen.pc kcanopend.service) \
+		$(MAN3)/libkcanopen.3
 	$(foreach e,$(MANIFEST),$(Q)install -D -m $(call field,1,$e) $(call field,2,$e) \
 		'$(DESTDIR)$(call field,3,$e)'$(newline))
+	$(Q)install -D -m 644 -t '$(DESTDIR)$(DATADIR)/man/man3' $(MAN3)/*.3
 	$(foreach l,$(LINKS),$(Q)ln -sf libkcanopen.so.$(VERSION) '$(DESTDIR)$l'$(newline))
 	$(call live,$(PACKAGING)/system-hook install $(GROUP))
 	@echo "Installed the library and the tools in $(DESTDIR)$(PREFIX)."
@@ -76,6 +86,7 @@ install-userspace: userspace $(addprefix $(BUILD)/packaging/,libkcanopen.pc kcan
 uninstall:
 	$(call live,$(PACKAGING)/system-hook stop '$(UNITDIR)/kcanopend.service')
 	$(Q)rm -f $(foreach f,$(LINKS) $(foreach e,$(MANIFEST),$(call field,3,$e)),'$(DESTDIR)$f')
+	$(Q)rm -f $(MAN3_PAGES:%='$(DESTDIR)$(DATADIR)/man/man3/%')
 	$(Q)for dir in $(OWN_FOLDERS:%='$(DESTDIR)%'); do \
 		[ ! -d "$$dir" ] || find "$$dir" -type d -empty -delete; done
 	$(Q)for ko in '$(DESTDIR)$(MODULESDIR)'/*/updates/canopen.ko; do \

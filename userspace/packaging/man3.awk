@@ -3,9 +3,9 @@
 # awk -v folder=DIR -v version=V -f man3.awk HEADER...
 #
 # Writes a section 3 page for each function of the library's headers, and libkcanopen.3, which
-# lists them. It fails if a function has no kernel-doc comment; "make lint" has kernel-doc itself
-# check what the comments hold. That program is not used here, since an installation needs nothing
-# from the kernel's source.
+# lists them. It warns of a function that has no kernel-doc comment, and "make lint" has
+# kernel-doc itself check what the comments hold. That program is not used here, since an
+# installation needs nothing from the kernel's source.
 
 function plain(text) {
 	gsub(/\\/, "\\e", text)
@@ -127,12 +127,10 @@ into != "" {
 	declaration = declaration $0
 	if ($0 !~ /;$/)
 		next
-	if (name != "" && index(declaration, name "(")) {
+	if (name != "" && index(declaration, name "("))
 		write_page()
-	} else {
+	else
 		print FILENAME ":" FNR ": this function has no kernel-doc comment" >"/dev/stderr"
-		failed = 1
-	}
 	declaration = name = ""
 }
 
@@ -144,5 +142,4 @@ END {
 		"cc prog.c $(pkg\\-config \\-\\-cflags \\-\\-libs libkcanopen)\n.fi\n")
 	section(page, "DESCRIPTION", contents)
 	section(page, "SEE ALSO", ".BR canopenctl (1),\n.BR kcanopend (8)\n")
-	exit failed
 }
