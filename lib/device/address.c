@@ -147,7 +147,7 @@ bool kci_id_is_taken(struct kco_device *dev, unsigned int node_id)
 	holder = kco_find(dev->settings.interface, node_id);
 	if (!holder)
 		return false;
-	taken = !dev->node || strcmp(kco_info_name(holder), kco_node_name(dev->node));
+	taken = strcmp(kco_info_name(holder), kco_node_name(dev->node));
 	kco_info_free(holder);
 	return taken;
 }

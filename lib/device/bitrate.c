@@ -17,6 +17,9 @@
 /* The kernel reports what the controller's clock makes of a rate, which is at most 5% off. */
 #define TOLERANCE_DIVISOR 20
 
+/* How long the system, or another node, has to give an interface that has just come a bit rate. */
+#define FACTORY_DELAY_MS 3000
+
 uint32_t kci_bitrate_of(unsigned int index)
 {
 	static const uint16_t kbits[KCI_BITRATES] = { 1000, 800, 500, 250, 125, 100, 50, 20, 10 };
@@ -62,7 +65,19 @@ static bool must_switch(const struct kci_link *link, uint32_t bitrate)
 static bool is_neighbour(struct kco_device *dev, const struct kco_info *info, int ifindex)
 {
 	return kco_info_status(info)->ifindex == (uint32_t)ifindex &&
-	       (!dev->node || strcmp(kco_info_name(info), kco_node_name(dev->node)));
+	       strcmp(kco_info_name(info), kco_node_name(dev->node));
+}
+
+bool kci_device_has_neighbours(struct kco_device *dev)
+{
+	struct kco_info **nodes = kco_list();
+	bool found = !nodes;
+
+	for (struct kco_info **info = nodes; !found && *info; info++)
+		found = is_neighbour(dev, *info, dev->interface.ifindex);
+	if (nodes)
+		kco_list_free(nodes);
+	return found;
 }
 
 /* @by_lss: nodes that LSS has in configuration, or had at the last check, do not object. */
@@ -96,7 +111,7 @@ static int check_neighbours(struct kco_device *dev, const struct kci_link *link,
 static int weigh(struct kco_device *dev, uint32_t bitrate, bool by_lss)
 {
 	struct kci_link link;
-	int err = kci_link_get(dev->settings.interface, &link);
+	int err = kci_link_get_index(dev->interface.ifindex, &link);
 
 	if (err || !must_switch(&link, bitrate))
 		return err;
@@ -112,7 +127,7 @@ static int switch_to(struct kco_device *dev, uint32_t bitrate, bool by_lss)
 
 	if (ret <= 0)
 		return ret;
-	ret = kci_link_set_bitrate(dev->settings.interface, bitrate);
+	ret = kci_link_run_at(dev->interface.ifindex, bitrate);
 	if (ret)
 		return ret;
 	kci_log(dev, LOG_NOTICE, "%s now runs at %u bit/s", dev->settings.interface, bitrate);
@@ -165,7 +180,7 @@ static int run_at(struct kco_device *dev, const struct kci_link *link, uint32_t 
 	int ret = switch_to(dev, bitrate, false);
 
 	if (!ret && link->adjustable && !link->up)
-		ret = kci_link_set_bitrate(dev->settings.interface, link->bitrate);
+		ret = kci_link_run_at(link->ifindex, link->bitrate);
 	return ret < 0 ? ret : 0;
 }
 
@@ -185,18 +200,60 @@ static bool run_at_stored(struct kco_device *dev, const struct kci_link *link)
 	return link->up;
 }
 
+static void factory_bitrate_due(struct kci_timer *timer)
+{
+	struct kco_device *dev = container_of(timer, struct kco_device, life.factory_bitrate);
+	struct kci_link link;
+
+	if (!dev->online || kci_link_get_index(dev->interface.ifindex, &link) || link.bitrate)
+		return;
+	if (run_at(dev, &link, dev->switches.factory_bitrate))
+		kci_log(dev, LOG_WARNING, "%s", kco_error());
+}
+
+/* This is a guess, and a wrong bit rate jams a bus. So whoever knows better goes first. */
+static int run_at_factory(struct kco_device *dev, const struct kci_link *link)
+{
+	if (link->bitrate || !dev->switches.factory_bitrate)
+		return 0;
+	if (dev->phase == KCI_PHASE_STARTING)
+		return run_at(dev, link, dev->switches.factory_bitrate);
+	dev->life.factory_bitrate.expired = factory_bitrate_due;
+	kci_timer_start(dev, &dev->life.factory_bitrate, FACTORY_DELAY_MS);
+	return 0;
+}
+
+/* The bus has run on at the rate that it had, even if that came from LSS and was never stored. */
+static int resume(struct kco_device *dev)
+{
+	const struct kci_link *known = &dev->interface.known;
+	int ret = kci_link_restore(dev->interface.ifindex, known);
+
+	/* A spare part may lack a mode of the old adapter. */
+	if (ret == -EIO && known->up && !(known->modes & CAN_CTRLMODE_LISTENONLY)) {
+		kci_log(dev, LOG_WARNING, "%s; it only gets its bit rate", kco_error());
+		ret = kci_link_run_at(dev->interface.ifindex, known->bitrate);
+	}
+	if (!ret &&
+	    (kci_configured_bitrate(dev) || kci_state_find(&dev->store.state, KCI_KEY_BITRATE)))
+		ret = switch_to(dev, known->bitrate, false);
+	return ret < 0 ? ret : 0;
+}
+
 int kci_bitrate_power_on(struct kco_device *dev)
 {
 	uint32_t bitrate = kci_configured_bitrate(dev);
 	struct kci_link link;
-	int err = kci_link_get(dev->settings.interface, &link);
+	int err = kci_link_get_index(dev->interface.ifindex, &link);
 
-	if (err || run_at_stored(dev, &link))
+	if (err)
 		return err;
-	if (!bitrate && !link.bitrate)
-		bitrate = dev->switches.factory_bitrate;
+	if (link.adjustable && dev->interface.known.bitrate)
+		return resume(dev);
+	if (run_at_stored(dev, &link))
+		return 0;
 	if (dev->settings.bitrate && !link.adjustable && !link.virtual)
 		kci_log(dev, LOG_WARNING, "%s does not let its bit rate be set",
 			dev->settings.interface);
-	return bitrate ? run_at(dev, &link, bitrate) : 0;
+	return bitrate ? run_at(dev, &link, bitrate) : run_at_factory(dev, &link);
 }

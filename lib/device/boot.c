@@ -1,41 +1,23 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* A device's way onto the bus and off it. */
+/* A node's way onto the bus and off it. */
 
+#include <stdio.h>
+
+#include <kcanopen/config.h>
 #include <kcanopen/event.h>
 #include <kcanopen/node.h>
 
 #include "device/device.h"
 
-#define QUEUE_DEPTH	   1024
-#define FEEDS_PER_WATCHDOG 4
+#define QUEUE_DEPTH	    1024
+#define FEEDS_PER_WATCHDOG  4
+#define DEFAULT_WATCHDOG_MS 2000
 
 const char *kci_device_name(const struct kco_device *dev)
 {
 	if (*dev->settings.name)
 		return dev->settings.name;
 	return dev->depth ? dev->layers[dev->depth - 1]->name : "eds";
-}
-
-int kco_device_check(struct kco_device *dev)
-{
-	int err = kci_device_changeable(dev);
-
-	return err ? err : kci_hooks_up(dev, KCI_HOOK(check));
-}
-
-static int open_store(struct kco_device *dev)
-{
-	int ret;
-
-	if (!dev->settings.folder)
-		return 0;
-	ret = kci_store_open(&dev->store, dev->settings.folder, kci_device_name(dev));
-	if (ret <= 0)
-		return ret;
-	kci_log(dev, ret == KCI_STORE_DAMAGED ? LOG_ERR : LOG_WARNING, "%s", kco_error());
-	if (ret == KCI_STORE_DAMAGED)
-		kci_device_fault(dev, KCI_FAULT_STORAGE, true);
-	return 0;
 }
 
 static int drop_all(struct kco_device *dev, struct kci_state *state, const void *data)
@@ -52,8 +34,8 @@ static void wiped(struct kco_device *dev, int err, void *data)
 
 static int create_node(struct kco_device *dev)
 {
+	struct kco_node *node;
 	unsigned int id;
-	int err;
 
 	if (dev->switches.wipe && !dev->returned) {
 		kci_state_clear(&dev->store.state);
@@ -69,22 +51,38 @@ static int create_node(struct kco_device *dev)
 		kci_log(dev, LOG_INFO, "using the stored node-ID %u", id);
 	}
 
-	/* The interface is only touched for a node that the kernel has accepted. */
-	dev->node = kco_node_create(dev->settings.interface, id, dev->dict, dev->config);
-	err = dev->node ? 0 : -errno;
-	return err ?: kci_bitrate_power_on(dev);
+	/* An interface that returns is no power-on: the master decides when the node runs again. */
+	if (dev->returned)
+		kco_config_set_options(dev->config, kco_config_options(dev->config) &
+							    ~CANOPEN_OPTION_START_AT_POWER_ON);
+	node = kco_node_create(dev->settings.interface, id, dev->dict, dev->config);
+	if (!node)
+		return -errno;
+	dev->node = node;
+	return 0;
+}
+
+/* The interface is only touched for a node that the kernel has accepted. */
+static int prepare_interface(struct kco_device *dev)
+{
+	struct canopen_status status;
+	int err = kco_node_status(dev->node, &status);
+
+	if (err)
+		return err;
+	if (status.ifindex != (uint32_t)dev->interface.ifindex)
+		return kci_fail(EAGAIN, "%s has just become another interface",
+				dev->settings.interface);
+	kci_interface_set_restart(dev);
+	return dev->taken_over ? 0 : kci_bitrate_power_on(dev);
 }
 
 static int get_node(struct kco_device *dev)
 {
-	int err = kci_takeover_mark(dev);
+	int err = kci_takeover_find(dev, kci_stored_id(dev, &dev->store.state));
 
-	if (!err)
-		err = kci_takeover_find(dev, kci_stored_id(dev, &dev->store.state));
-	if (err)
-		return err;
-	dev->taken_over = dev->node;
-	return dev->taken_over ? 0 : create_node(dev);
+	dev->taken_over = kci_device_has_handle(dev);
+	return err || dev->taken_over ? err : create_node(dev);
 }
 
 static void events_ready(struct kci_watch *watch, uint32_t events)
@@ -93,7 +91,15 @@ static void events_ready(struct kci_watch *watch, uint32_t events)
 	int ret = kco_node_dispatch(dev->node);
 
 	if (ret < 0)
-		dev->loop.error = ret;
+		dev->loop.error = kci_device_node_failed(dev, ret);
+}
+
+/* Other programs may have been written to stay away from their loop for long. */
+static uint32_t watchdog_ms(const struct kco_device *dev)
+{
+	if (!dev->settings.watchdog_given && (dev->life.follows || dev->keep_node))
+		return DEFAULT_WATCHDOG_MS;
+	return dev->settings.watchdog_ms;
 }
 
 static void feed(struct kci_timer *timer)
@@ -101,36 +107,48 @@ static void feed(struct kci_timer *timer)
 	struct kco_device *dev = container_of(timer, struct kco_device, feeder);
 
 	kco_node_feed(dev->node);
-	kci_timer_start(dev, timer, dev->settings.watchdog_ms / FEEDS_PER_WATCHDOG);
+	kci_timer_start(dev, timer, watchdog_ms(dev) / FEEDS_PER_WATCHDOG);
 }
 
-static int attach(struct kco_device *dev)
+static int own_node(struct kco_device *dev)
 {
 	int err = kco_node_set_queue_depth(dev->node, QUEUE_DEPTH);
 
-	/* The watchdog comes last: the disk may make the start take any time. */
-	err = err ?: kco_node_attach(dev->node, 0);
-	err = err ?: kci_persist_attach(dev);
-	err = err ?: kci_address_attach(dev);
-	err = err ?: kci_bitrate_attach(dev);
-	err = err ?: kci_hooks_up(dev, KCI_HOOK(attach));
-	if (err)
-		return err;
-	dev->events = (struct kci_watch){ .fd = kco_node_fd(dev->node), .ready = events_ready };
-	return kci_watch_set(dev, &dev->events, EPOLLIN);
+	/* The watchdog comes last, since the start may take any time. */
+	return err ? err : kco_node_attach(dev->node, 0);
 }
 
-static int run(struct kco_device *dev)
+static int attach_layers(struct kco_device *dev)
+{
+	int err = kci_hooks_up(dev, KCI_HOOK(attach));
+
+	if (err || !dev->life.on_node)
+		return err;
+	return dev->life.on_node(dev, dev->node, dev->life.data);
+}
+
+static int go_on_bus(struct kco_device *dev)
 {
 	int err;
 
+	dev->events = (struct kci_watch){ .fd = kco_node_fd(dev->node), .ready = events_ready };
+	err = kci_watch_set(dev, &dev->events, EPOLLIN);
+	return err || dev->taken_over ? err : kco_node_start(dev->node);
+}
+
+static int start_layers(struct kco_device *dev)
+{
 	dev->online = true;
-	err = kci_hooks_up(dev, KCI_HOOK(start));
-	if (err || !dev->settings.watchdog_ms)
-		return err;
+	return kci_hooks_up(dev, KCI_HOOK(start));
+}
+
+static int start_watchdog(struct kco_device *dev)
+{
+	if (!watchdog_ms(dev))
+		return 0;
 	dev->feeder.expired = feed;
 	feed(&dev->feeder);
-	return kco_node_attach(dev->node, dev->settings.watchdog_ms);
+	return kco_node_attach(dev->node, watchdog_ms(dev));
 }
 
 static void announce(struct kco_device *dev)
@@ -148,7 +166,7 @@ static void announce(struct kco_device *dev)
 			interface);
 	if (!(status.flags & CANOPEN_STATUS_LINK_UP))
 		kci_log(dev, LOG_NOTICE, "waiting for %s to come up", interface);
-	if (!dev->store.path)
+	if (!dev->store.path && !dev->returned)
 		kci_log(dev, LOG_INFO, "there is no state folder, so nothing can be saved");
 
 	for (enum kci_fault fault = 0; fault < KCI_FAULTS; fault++) {
@@ -159,43 +177,62 @@ static void announce(struct kco_device *dev)
 		dev->faults = (1U << KCI_FAULTS) - 1;
 }
 
-int kco_device_start(struct kco_device *dev)
+void kci_node_delete(struct kco_device *dev)
 {
-	int err = kco_device_check(dev);
+	if (kco_node_delete(dev->node) && errno != ENODEV)
+		kci_log(dev, LOG_WARNING, "%s", kco_error());
+}
 
-	if (err)
-		return err;
-	if (!*dev->settings.interface)
-		return kci_fail(EINVAL, "no interface is given");
+/* A node that was found stays as it was: without an owner. */
+static int abandon(struct kco_device *dev, int err)
+{
+	char why[KCI_WORKER_ERROR_SIZE];
 
-	dev->phase = KCI_PHASE_STARTING;
-	err = open_store(dev) ?: kci_hooks_up(dev, KCI_HOOK(open)) ?: get_node(dev) ?: attach(dev);
-	if (!err && !dev->taken_over)
-		err = kco_node_start(dev->node);
-	err = err ?: run(dev);
-	if (err) {
-		dev->phase = KCI_PHASE_OVER;
-		return err;
+	snprintf(why, sizeof(why), "%s", kco_error());
+	dev->online = false;
+	if (!dev->taken_over && kci_device_has_handle(dev))
+		kci_node_delete(dev);
+	return kci_fail(err, "%s", why);
+}
+
+int kci_node_boot(struct kco_device *dev)
+{
+	static int (*const steps[])(struct kco_device * dev) = {
+		get_node,	    prepare_interface,	own_node,      kci_persist_attach,
+		kci_address_attach, kci_bitrate_attach, attach_layers, go_on_bus,
+		start_layers,	    start_watchdog,
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(steps); i++) {
+		int err = steps[i](dev);
+
+		if (err)
+			return abandon(dev, err);
 	}
-	dev->phase = KCI_PHASE_RUNNING;
 	dev->serving = true;
+	kci_interface_refresh(dev);
 	announce(dev);
 	return 0;
 }
 
-/* After a failed start, a node that was found stays as it was: without an owner. */
-void kci_device_halt(struct kco_device *dev)
+void kci_node_stop(struct kco_device *dev)
 {
-	bool running = dev->phase == KCI_PHASE_RUNNING;
-
-	if (running)
-		kci_hooks_down(dev, KCI_HOOK(stop));
+	kci_hooks_down(dev, KCI_HOOK(stop));
 	dev->online = false;
 	dev->serving = false;
-	if (dev->phase != KCI_PHASE_NEW)
-		kci_hooks_down(dev, KCI_HOOK(close));
-	if (dev->node && (running ? !dev->keep_node : !dev->taken_over) &&
-	    kco_node_delete(dev->node) && errno != ENODEV)
-		kci_log(dev, LOG_WARNING, "%s", kco_error());
-	dev->phase = KCI_PHASE_OVER;
+	if (dev->life.on_node)
+		dev->life.on_node(dev, NULL, dev->life.data);
+}
+
+void kci_node_let_go(struct kco_device *dev)
+{
+	if (!kci_device_has_handle(dev))
+		return;
+	kci_timer_stop(dev, &dev->feeder);
+	if (dev->events.ready)
+		kci_watch_remove(dev, &dev->events);
+	dev->events = (struct kci_watch){};
+	kci_saver_drop_requests(dev);
+	kco_node_close(dev->node);
+	dev->node = dev->life.no_node;
 }

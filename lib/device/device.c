@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Making and freeing a device, and what it tells its profile and its application. */
 
+#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include <kcanopen/config.h>
 #include <kcanopen/node.h>
@@ -57,7 +59,10 @@ struct kco_device *kci_device_of_layers(const char *name, const struct kci_profi
 	for (int i = 0; i < depth; i++)
 		eds = layers[i]->eds ?: eds;
 	dev = device_around(kco_eds_parse(name, eds, strlen(eds), 0, NULL, NULL));
-
+	if (dev && kci_identity_init(dev)) {
+		kco_device_free(dev);
+		return NULL;
+	}
 	for (int i = 0; dev && i < depth; i++) {
 		if (add_layer(dev, layers[i])) {
 			kco_device_free(dev);
@@ -106,10 +111,8 @@ void kco_device_free(struct kco_device *dev)
 	if (!dev)
 		return;
 	kci_device_halt(dev);
-	kci_saver_drop_requests(dev);
-	kci_saver_close(dev);
 	kci_hooks_down(dev, KCI_HOOK(release));
-	kco_node_close(dev->node);
+	kco_node_close(dev->life.no_node);
 	for (unsigned int i = 0; i < dev->depth; i++)
 		free(dev->data[i]);
 	kci_store_close(&dev->store);
@@ -129,6 +132,16 @@ struct kco_dict *kco_device_dict(struct kco_device *dev)
 struct kco_node *kco_device_node(struct kco_device *dev)
 {
 	return dev->node;
+}
+
+unsigned int kco_device_id(const struct kco_device *dev)
+{
+	return kci_configured_id(dev);
+}
+
+uint32_t kco_device_bitrate(const struct kco_device *dev)
+{
+	return kci_configured_bitrate(dev);
 }
 
 struct kco_config *kci_device_config(struct kco_device *dev)
@@ -190,6 +203,14 @@ void kco_device_on_log(struct kco_device *dev, kco_log_fn *fn, void *data)
 	dev->log_data = data;
 }
 
+/* A pipe that nobody reads costs messages, and never a deadline. */
+static bool stderr_has_room(void)
+{
+	struct pollfd out = { .fd = STDERR_FILENO, .events = POLLOUT };
+
+	return poll(&out, 1, 0) != 0;
+}
+
 void kci_log(struct kco_device *dev, int priority, const char *format, ...)
 {
 	char raw[MAX_MESSAGE], message[MAX_MESSAGE];
@@ -202,6 +223,6 @@ void kci_log(struct kco_device *dev, int priority, const char *format, ...)
 
 	if (dev->log)
 		dev->log(dev, priority, message, dev->log_data);
-	else if (priority <= LOG_WARNING)
+	else if (priority <= LOG_WARNING && stderr_has_room())
 		fprintf(stderr, "%s: %s\n", kci_device_name(dev), message);
 }

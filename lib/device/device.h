@@ -6,6 +6,7 @@
 #include <net/if.h>
 #include <sys/epoll.h>
 
+#include "device/interface.h"
 #include "device/profile.h"
 #include "device/save.h"
 #include "storage/store.h"
@@ -18,9 +19,10 @@
 
 /* The causes of the EMCYs that devices raise, out of the way of those of applications. */
 #define KCI_CAUSE_FAULT	  0xff00 /* plus enum kci_fault */
+#define KCI_CAUSE_LEAVING 0xff0f
 #define KCI_CAUSE_PROFILE 0xff10 /* and on */
 
-/* What the keys say. 0 and "" stand for "not given". */
+/* What the keys say. 0 and "" stand for "not given", where no flag tells. */
 struct kci_settings {
 	char interface[IF_NAMESIZE];
 	char name[KCI_STORE_MAX_NAME + 1];
@@ -28,6 +30,10 @@ struct kci_settings {
 	uint32_t node_id;
 	uint32_t bitrate;
 	uint32_t watchdog_ms;
+	bool watchdog_given;
+	uint32_t restart_ms;
+	bool restart_given;
+	bool serial_given;
 	bool simulate;
 };
 
@@ -62,6 +68,32 @@ enum kci_phase {
 };
 
 /**
+ * struct kci_life - what lasts from one node to the next
+ * @follows: see kco_device_follow()
+ * @on_node: likewise
+ * @data: for @on_node
+ * @opened: the layers' open hooks have been called
+ * @no_node: the handle for the times without a node
+ * @retry: looks for the interface, and starts a node there
+ * @backoff_ms: how long @retry last waited after a failure
+ * @udev_polls: how often it has waited for udev
+ * @explained: a checksum of the last reason for having no node that was logged
+ * @factory_bitrate: gives a late interface that rate, if nobody has given it another
+ */
+struct kci_life {
+	bool follows;
+	kco_device_node_fn *on_node;
+	void *data;
+	bool opened;
+	struct kco_node *no_node;
+	struct kci_timer retry;
+	uint32_t backoff_ms;
+	unsigned int udev_polls;
+	uint32_t explained;
+	struct kci_timer factory_bitrate;
+};
+
+/**
  * struct kco_device - a node and its owner's state
  * @layers: the profile and those that it extends, the base first
  * @data: the state of each
@@ -73,13 +105,15 @@ enum kci_phase {
  * @bindings: from the key "bind", or NULL
  * @program: from the keys of program download, or NULL
  * @phase: where in its life the device is
+ * @life: see there
+ * @interface: see there
  * @taken_over: see kci_device_taken_over()
  * @returned: see kci_device_returned()
  * @online: see kci_device_online()
  * @serving: the node's start is complete, so faults are shown as they come
  * @keep_node: see kci_device_keep_node()
  * @mark_extra: a checksum of further settings that a node must have to be taken over
- * @node: the owner's handle
+ * @node: the owner's handle, or &kci_life.no_node; NULL before the start
  * @store: what the device remembers
  * @saver: changes to that
  * @values_hidden: see kci_device_hide_values()
@@ -103,6 +137,8 @@ struct kco_device {
 	struct kci_bindings *bindings;
 	struct kci_program *program;
 	enum kci_phase phase;
+	struct kci_life life;
+	struct kci_interface interface;
 	bool taken_over;
 	bool returned;
 	bool online;
@@ -122,6 +158,11 @@ struct kco_device {
 	kco_log_fn *log;
 	void *log_data;
 };
+
+static inline bool kci_device_has_handle(const struct kco_device *dev)
+{
+	return dev->node != dev->life.no_node;
+}
 
 /* device.c */
 
@@ -165,8 +206,35 @@ void kci_timers_run(struct kci_loop *loop);
 /* The name of the state file, and of the node's owner. */
 const char *kci_device_name(const struct kco_device *dev);
 
-/* Take the device off the bus. */
+/* Make or take over a node on the device's interface, and run it. A failure keeps the handle. */
+int kci_node_boot(struct kco_device *dev);
+
+/* Tell the layers that the node ends. */
+void kci_node_stop(struct kco_device *dev);
+
+void kci_node_delete(struct kco_device *dev);
+
+/* Close the handle. A node that is still there has then lost its owner. */
+void kci_node_let_go(struct kco_device *dev);
+
+/* leave.c */
+
+/* Tell the bus that the node goes, and delete it. */
+void kci_node_take_leave(struct kco_device *dev);
+
+/* life.c */
+
+/* Reading the node's events has failed. Return: 0 if the device goes on without it, or @err. */
+int kci_device_node_failed(struct kco_device *dev, int err);
+
+/* Take the device off the bus, and finish its saves. */
 void kci_device_halt(struct kco_device *dev);
+
+/* identity.c */
+
+/* Give a profile's dictionary the software's version, and at the start a serial number. */
+int kci_identity_init(struct kco_device *dev);
+int kci_identity_complete(struct kco_device *dev);
 
 /* takeover.c */
 
@@ -226,7 +294,10 @@ unsigned int kci_bitrate_index(uint32_t bitrate);
 /* True if the device's configuration allows the index. */
 bool kci_bitrate_allowed(const struct kco_device *dev, unsigned int index);
 
-/* Set the interface's bit rate before the node is made. */
+/* True if another node is on the device's interface. */
+bool kci_device_has_neighbours(struct kco_device *dev);
+
+/* Set the interface's bit rate before the node is started. */
 int kci_bitrate_power_on(struct kco_device *dev);
 
 int kci_bitrate_attach(struct kco_device *dev);

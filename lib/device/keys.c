@@ -13,6 +13,7 @@
 
 #define MIN_WATCHDOG_MS 10
 #define MAX_WATCHDOG_MS 3600000
+#define MAX_RESTART_MS	3600000
 
 int kci_parse_switch(const char *text, bool *on)
 {
@@ -133,7 +134,16 @@ static int set_watchdog(struct kco_device *dev, const char *value)
 		return kci_fail(EINVAL, "'%s' is neither 0 nor %d to %d milliseconds", value,
 				MIN_WATCHDOG_MS, MAX_WATCHDOG_MS);
 	dev->settings.watchdog_ms = ms;
+	dev->settings.watchdog_given = true;
 	return 0;
+}
+
+static int set_restart(struct kco_device *dev, const char *value)
+{
+	int err = kci_parse_number(value, 0, MAX_RESTART_MS, &dev->settings.restart_ms);
+
+	dev->settings.restart_given |= !err;
+	return err;
 }
 
 static int set_owner_loss(struct kco_device *dev, const char *value)
@@ -179,7 +189,10 @@ static int set_serial(struct kco_device *dev, const char *value)
 	if (!entry)
 		return kci_fail(EINVAL, "the dictionary has no serial number, 1018:4");
 	err = kci_parse_number(value, 0, UINT32_MAX, &serial);
-	return err ?: kco_entry_set_number(entry, KCO_INITIAL, serial, 0);
+	if (err)
+		return err;
+	dev->settings.serial_given = true;
+	return kco_entry_set_number(entry, KCO_INITIAL, serial, 0);
 }
 
 /* Split "ENTRY = REST". Return: the entry, or NULL. */
@@ -209,7 +222,13 @@ static int set_default(struct kco_device *dev, const char *value)
 	struct kco_entry *entry = split_assignment(dev, value, &text);
 	int err = entry ? kco_entry_set_text(entry, KCO_INITIAL, text) : -EINVAL;
 
-	return err ?: kco_entry_set_flags(entry, kco_entry_flags(entry) & ~CANOPEN_ENTRY_NO_DATA);
+	for (unsigned int i = 0; i < dev->depth && !err; i++)
+		err = dev->layers[i]->vet_default ? dev->layers[i]->vet_default(dev, entry) : 0;
+	if (err)
+		return err;
+	if (kco_entry_index(entry) == CO_OD_IDENTITY && kco_entry_sub(entry) == CO_IDENTITY_SERIAL)
+		dev->settings.serial_given = true;
+	return kco_entry_set_flags(entry, kco_entry_flags(entry) & ~CANOPEN_ENTRY_NO_DATA);
 }
 
 static int set_capacity(struct kco_device *dev, const char *value)
@@ -227,10 +246,12 @@ static const struct kci_key common_keys[] = {
 	{ { "id", "N", "node-ID, unless one is stored; 255 waits for LSS" }, set_id },
 	{ { "bitrate", "RATE", "set the interface to, say, 250k, unless a rate is stored" },
 	  set_bitrate },
+	{ { "restart-ms", "MS", "leave bus-off after this long (100; 0: never)" }, set_restart },
 	{ { "state", "DIR", "keep what is stored in DIR/NAME.state", KCO_KEY_PATH }, set_state },
 	{ { "name", "NAME", "the device's name; by default the profile's, or 'eds'" }, set_name },
 	{ { "simulate", NULL, "take the inputs from a simulated plant" }, set_simulate },
-	{ { "watchdog", "MS", "report on the bus if the program hangs this long" }, set_watchdog },
+	{ { "watchdog", "MS", "report on the bus if the program hangs this long (2000; 0: never)" },
+	  set_watchdog },
 	{ { "owner-loss", "STATE", "after a crash or hang: pre-operational, stay or stop" },
 	  set_owner_loss },
 	{ { "option", "NAME", "a choice of protocol, as for 'canopenctl add'", KCO_KEY_REPEATS },

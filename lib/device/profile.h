@@ -57,6 +57,7 @@ enum kci_fault {
  * @bind: its signals and its part in bindings, see bind.h; or NULL
  * @printouts: what kco_device_print() offers, likewise
  * @init: set defaults; may change kco_device_dict() and kci_device_config()
+ * @vet_default: the key "set" has changed an entry's default: refuse it if it would be ignored
  * @check: all keys are set: check them together and complete the dictionary. May be
  *	   called more than once, and without a module.
  * @open: the stored state is loaded, and there is no node yet. Open what has to work without
@@ -89,6 +90,7 @@ struct kci_profile {
 	const struct kci_bind_ops *bind;
 	const struct kci_printout *printouts;
 	int (*init)(struct kco_device *dev);
+	int (*vet_default)(struct kco_device *dev, const struct kco_entry *entry);
 	int (*check)(struct kco_device *dev);
 	int (*open)(struct kco_device *dev);
 	int (*attach)(struct kco_device *dev);

@@ -78,7 +78,7 @@ static enum likeness compare(struct kco_device *dev, const struct kco_info *info
 	struct kco_dict *dict;
 
 	if ((kco_info_status(info)->flags & owner) != CANOPEN_STATUS_OWNER_LOST ||
-	    strcmp(kco_info_interface(info), dev->settings.interface))
+	    kco_info_status(info)->ifindex != (uint32_t)dev->interface.ifindex)
 		return STRANGER;
 	dict = kco_read_dict(kco_info_name(info));
 	theirs = dict ? kco_dict_info(dict, MARK_SECTION, MARK_KEY) : NULL;
@@ -97,8 +97,12 @@ static int consider(struct kco_device *dev, const struct kco_info *info, unsigne
 			  kco_info_status(info)->node_id == node_id;
 
 	if (likeness == SAME) {
-		dev->node = kco_node_open(kco_info_name(info), KCO_WRITER);
-		return dev->node ? 0 : -errno;
+		struct kco_node *node = kco_node_open(kco_info_name(info), KCO_WRITER);
+
+		if (!node)
+			return -errno;
+		dev->node = node;
+		return 0;
 	}
 	if (likeness == STRANGER || !(in_the_way || *dev->settings.name))
 		return 0;
@@ -116,7 +120,8 @@ int kci_takeover_find(struct kco_device *dev, unsigned int node_id)
 		return -errno;
 	/* Reading a dictionary takes a while, so the likeliest node goes first. */
 	for (int likely = 1; likely >= 0; likely--) {
-		for (struct kco_info **info = nodes; *info && !dev->node && !err; info++) {
+		for (struct kco_info **info = nodes; *info && !kci_device_has_handle(dev) && !err;
+		     info++) {
 			if ((kco_info_status(*info)->node_id == node_id) == likely)
 				err = consider(dev, *info, node_id);
 		}

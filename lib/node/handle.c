@@ -13,6 +13,8 @@ static _Thread_local uint32_t last_abort;
 
 int kci_ioctl(struct kco_node *node, unsigned long command, void *arg)
 {
+	if (node->fd < 0)
+		return -ENODEV;
 	while (ioctl(node->fd, command, arg) < 0)
 		if (errno != EINTR)
 			return -errno;

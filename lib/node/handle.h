@@ -102,6 +102,9 @@ struct kco_node {
 	atomic_uint types[KCI_TYPE_CACHE];
 };
 
+/* Return: a handle for kco_node_close() whose calls fail as if its node was deleted; or NULL. */
+struct kco_node *kci_node_absent(void);
+
 /* Return: 0 or -errno, without a message. */
 int kci_ioctl(struct kco_node *node, unsigned long command, void *arg);
 

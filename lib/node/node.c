@@ -33,19 +33,30 @@ static int open_failure(const char *name, int err)
 	return kci_fail(err, "cannot open /dev/%s: %s", name, strerror(err));
 }
 
-static struct kco_node *open_number(unsigned int number, int mode)
+struct kco_node *kci_node_absent(void)
 {
-	char path[sizeof("/dev/") + KCI_NAME_SIZE];
 	struct kco_node *node = calloc(1, sizeof(*node));
-	int err;
 
 	if (!node) {
 		kci_no_memory();
 		return NULL;
 	}
-	node->number = number;
+	node->fd = -1;
 	node->quit_fd = -1;
 	TAILQ_INIT(&node->events.listeners);
+	strcpy(node->name, "no node");
+	return node;
+}
+
+static struct kco_node *open_number(unsigned int number, int mode)
+{
+	char path[sizeof("/dev/") + KCI_NAME_SIZE];
+	struct kco_node *node = kci_node_absent();
+	int err;
+
+	if (!node)
+		return NULL;
+	node->number = number;
 	snprintf(node->name, sizeof(node->name), "canopen%u", number);
 	snprintf(path, sizeof(path), "/dev/%s", node->name);
 	node->fd = open(path, mode | O_NONBLOCK | O_CLOEXEC);
@@ -225,7 +236,8 @@ void kco_node_close(struct kco_node *node)
 	drop_builder(node);
 	if (node->quit_fd >= 0)
 		close(node->quit_fd);
-	close(node->fd);
+	if (node->fd >= 0)
+		close(node->fd);
 	free(node);
 }
 

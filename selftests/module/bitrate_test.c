@@ -22,8 +22,8 @@ FIXTURE(bitrate){};
 
 FIXTURE_SETUP(bitrate)
 {
-	ASSERT_EQ(0, kci_link_set_bitrate("can0", 500000));
-	ASSERT_EQ(0, kci_link_set_bitrate("can1", 500000));
+	ASSERT_EQ(0, kci_link_run_at(if_nametoindex("can0"), 500000));
+	ASSERT_EQ(0, kci_link_run_at(if_nametoindex("can1"), 500000));
 	ASSERT_TRUE(devices_up("can1"));
 	devices.interface = "can0";
 }
@@ -71,7 +71,7 @@ TEST_F(bitrate, lss_changes_it_on_activation_and_a_stored_one_overrides_the_swit
 	PLAY(LSS_WAIT);
 	PLAY("r 1000:00 00040191");
 	devices_stop(device);
-	ASSERT_EQ(0, kci_link_set_bitrate("can0", 500000));
+	ASSERT_EQ(0, kci_link_run_at(if_nametoindex("can0"), 500000));
 	ASSERT_NE(NULL, devices_run("bs4592", settings));
 	EXPECT_EQ(125000, bitrate());
 }

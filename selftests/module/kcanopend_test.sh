@@ -29,7 +29,7 @@ count_frames() {
 	grep -c " $1\$" "$tmp/frames" || true
 }
 
-test_a_file_runs_several_nodes_and_sigterm_deletes_them() {
+test_a_file_runs_several_nodes_and_sigterm_tells_the_bus_and_deletes_them() {
 	make_vcan
 	capture
 	cat >"$tmp/conf" <<-END
@@ -51,7 +51,9 @@ test_a_file_runs_several_nodes_and_sigterm_deletes_them() {
 	kill "$daemon"
 	wait "$daemon"
 	assert_eq "$(canopenctl list --json)" '[]'
-	assert_eq "$(count_frames '0..#0061.*')" 0
+	expect_frame 0A7#0061810200000000
+	expect_frame '089#0061.*'
+	expect_frame 090#0061010000000000
 }
 
 test_a_crash_shows_on_the_bus_and_the_next_daemon_takes_over_without_a_boot_up() {

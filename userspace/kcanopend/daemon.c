@@ -1,168 +1,257 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The daemon's life: start every device, serve them in one loop, and delete them at the end. */
+/*
+ * The daemon's main thread. It reads the configuration, keeps a keeper for each node, and talks to
+ * the service manager. No node ever waits for it.
+ */
 
 #include <errno.h>
-#include <net/if.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/epoll.h>
+#include <sys/eventfd.h>
 #include <sys/signalfd.h>
+#include <sys/timerfd.h>
 #include <syslog.h>
-#include <time.h>
 #include <unistd.h>
 
 #ifdef HAVE_LIBSYSTEMD
 #include <systemd/sd-daemon.h>
 #else
 #define sd_notify(...)		 ((void)0)
+#define sd_notifyf(...)		 ((void)0)
 #define sd_watchdog_enabled(...) 0
 #endif
 
 #include "daemon.h"
+#include "keeper.h"
 
-#define MAX_READY 64
-#define RETRY_MS  1000
+#define PINGS_PER_WATCHDOG 4
+#define US_PER_S	   1000000
+#define NS_PER_US	   1000
+
+/* Nodes start in order, which gives them their numbers, unless one takes longer than this. */
+#define START_TURNS   50
+#define START_TURN_MS 100
 
 /**
- * struct slot - one node of the plan
- * @section: its settings
- * @device: or NULL once it is gone
- * @ifindex: the interface that it was last started on
- * @waiting: it went with its interface, and starts again when there is a new one
+ * struct daemon - the main thread's state
+ * @flags: the command line, without the file
+ * @keepers: one for each node
+ * @count: how many
+ * @signals: a signalfd
+ * @changed: an eventfd, see keeper_start()
+ * @ping: a timerfd for the service manager's watchdog
+ * @stopping: a signal has asked for the end
+ * @reloading: SIGHUP has asked for a reload
  */
-struct slot {
-	const struct section *section;
-	struct kco_device *device;
-	unsigned int ifindex;
-	bool waiting;
-};
-
 struct daemon {
-	const struct plan *plan;
-	struct slot *slots;
-	size_t running;
-	size_t waiting;
-	int epoll;
+	const struct plan *flags;
+	struct keeper *keepers[CANOPEN_MAX_NODES];
+	size_t count;
 	int signals;
+	int changed;
+	int ping;
 	bool stopping;
+	bool reloading;
 };
 
-static unsigned int ifindex_of(const struct slot *slot)
+static size_t count_in(const struct daemon *daemon, enum keeper_state state)
 {
-	return if_nametoindex(section_find(slot->section, "interface")->value);
+	size_t count = 0;
+
+	for (size_t i = 0; i < daemon->count; i++)
+		count += keeper_state(daemon->keepers[i]) == state;
+	return count;
 }
 
-static void device_said(struct kco_device *device, int priority, const char *message, void *data)
+static size_t count_failed(const struct daemon *daemon)
 {
-	const struct slot *slot = data;
-
-	say(priority, slot->section->name, "%s", message);
+	return count_in(daemon, KEEPER_FAILED) + count_in(daemon, KEEPER_REFUSED);
 }
 
-static void drop(struct slot *slot)
+/* A node that hangs has told the bus by now. Only a new process can bring it back. */
+static void ping(struct daemon *daemon)
 {
-	kco_device_free(slot->device);
-	slot->device = NULL;
+	bool hangs = false;
+
+	for (size_t i = 0; i < daemon->count; i++)
+		hangs |= keeper_hangs(daemon->keepers[i]);
+	if (!hangs)
+		sd_notify(0, "WATCHDOG=1");
 }
 
-static bool start(struct daemon *daemon, struct slot *slot)
+/* Wait for what comes next, and handle it. */
+static void idle(struct daemon *daemon, int timeout_ms)
 {
-	struct epoll_event event = { .events = EPOLLIN, .data.ptr = slot };
-	const char *failure = NULL;
+	struct pollfd fds[] = {
+		{ daemon->signals, POLLIN },
+		{ daemon->changed, POLLIN },
+		{ daemon->ping, POLLIN },
+	};
+	struct signalfd_siginfo signal;
+	uint64_t count;
 
-	slot->ifindex = ifindex_of(slot);
-	kco_device_on_log(slot->device, device_said, slot);
-	if (kco_device_start(slot->device))
-		failure = kco_error();
-	else if (epoll_ctl(daemon->epoll, EPOLL_CTL_ADD, kco_device_fd(slot->device), &event))
-		failure = strerror(errno);
-	if (!failure) {
-		daemon->running++;
-		return true;
-	}
-	plan_error(daemon->plan, slot->section->line, "%s", failure);
-	drop(slot);
-	return false;
-}
-
-/* A node that someone deleted stays deleted; one whose adapter was unplugged comes back. */
-static void lose(struct daemon *daemon, struct slot *slot, int err)
-{
-	say(LOG_ERR, slot->section->name, "%s", kco_error());
-	drop(slot);
-	daemon->running--;
-	if (err != -ENODEV || ifindex_of(slot) == slot->ifindex)
+	if (!poll(fds, sizeof(fds) / sizeof(*fds), timeout_ms))
 		return;
-	say(LOG_NOTICE, slot->section->name, "waiting for %s to come back",
-	    section_find(slot->section, "interface")->value);
-	slot->waiting = true;
-	daemon->waiting++;
-}
-
-static void revive(struct daemon *daemon)
-{
-	for (size_t i = 0; i < daemon->plan->count && daemon->waiting; i++) {
-		struct slot *slot = &daemon->slots[i];
-
-		if (!slot->waiting || !ifindex_of(slot))
-			continue;
-		slot->waiting = false;
-		daemon->waiting--;
-		slot->device = plan_device(daemon->plan, slot->section);
-		if (slot->device)
-			start(daemon, slot);
-	}
-}
-
-static void serve(struct daemon *daemon, int timeout_ms)
-{
-	struct epoll_event ready[MAX_READY];
-	int count = epoll_wait(daemon->epoll, ready, MAX_READY, timeout_ms);
-
-	for (int i = 0; i < count; i++) {
-		struct slot *slot = ready[i].data.ptr;
-		int err = slot ? kco_device_process(slot->device) : 0;
-
-		if (!slot)
+	if (read(daemon->signals, &signal, sizeof(signal)) == sizeof(signal)) {
+		if (signal.ssi_signo == SIGHUP && daemon->flags->file)
+			daemon->reloading = true;
+		else
 			daemon->stopping = true;
-		else if (err)
-			lose(daemon, slot, err);
+	}
+	if (!eventfd_read(daemon->changed, &count))
+		sd_notifyf(0, "STATUS=%zu running, %zu waiting for an interface, %zu failed",
+			   count_in(daemon, KEEPER_ONLINE), count_in(daemon, KEEPER_WAITING),
+			   count_failed(daemon));
+	if (read(daemon->ping, &count, sizeof(count)) == sizeof(count))
+		ping(daemon);
+}
+
+/* Return: the place of the section that @keeper runs, or the plan's count. */
+static size_t find_section(const struct plan *plan, const struct keeper *keeper)
+{
+	size_t n = 0;
+
+	while (n < plan->count && !keeper_runs(keeper, &plan->sections[n]))
+		n++;
+	return n;
+}
+
+/* End the keepers that @plan does not have, and note in @kept the sections that need none. */
+static void stop_keepers(struct daemon *daemon, const struct plan *plan, bool *kept)
+{
+	bool stopped[CANOPEN_MAX_NODES] = {};
+	size_t count = 0;
+
+	for (size_t i = 0; i < daemon->count; i++) {
+		size_t n = find_section(plan, daemon->keepers[i]);
+
+		stopped[i] = n == plan->count;
+		if (stopped[i])
+			keeper_stop(daemon->keepers[i]);
+		else
+			kept[n] = true;
+	}
+	for (size_t i = 0; i < daemon->count; i++) {
+		while (stopped[i] && keeper_state(daemon->keepers[i]) != KEEPER_ENDED)
+			idle(daemon, -1);
+	}
+	for (size_t i = 0; i < daemon->count; i++) {
+		if (stopped[i])
+			keeper_free(daemon->keepers[i]);
+		else
+			daemon->keepers[count++] = daemon->keepers[i];
+	}
+	daemon->count = count;
+}
+
+static void add_keeper(struct daemon *daemon, struct keeper *keeper)
+{
+	if (!keeper)
+		return;
+	daemon->keepers[daemon->count++] = keeper;
+	for (int turns = 0; turns < START_TURNS && !daemon->stopping; turns++) {
+		if (keeper_state(keeper) != KEEPER_STARTING)
+			break;
+		idle(daemon, START_TURN_MS);
 	}
 }
 
-static int64_t now_ms(void)
+/* Make the nodes those of @plan. Return: false, with nothing changed, if it has a mistake. */
+static bool adopt(struct daemon *daemon, const struct plan *plan)
 {
-	struct timespec now;
+	struct kco_device **devices = plan_devices(plan);
+	uint32_t bitrates[CANOPEN_MAX_NODES];
+	bool kept[CANOPEN_MAX_NODES] = {};
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * INT64_C(1000) + now.tv_nsec / 1000000;
-}
-
-static void loop(struct daemon *daemon)
-{
-	uint64_t watchdog_us = 0;
-	bool watched = sd_watchdog_enabled(0, &watchdog_us) > 0;
-	int period = watched && watchdog_us / 2000 < RETRY_MS ? watchdog_us / 2000 : RETRY_MS;
-	int64_t chores = 0;
-
-	while (!daemon->stopping && daemon->running + daemon->waiting) {
-		int64_t now = now_ms();
-
-		if (now >= chores) {
-			chores = now + period;
-			if (watched)
-				sd_notify(0, "WATCHDOG=1");
-			revive(daemon);
-		} else {
-			serve(daemon, watched || daemon->waiting ? chores - now : -1);
-		}
+	if (!devices)
+		return false;
+	for (size_t n = 0; n < plan->count; n++)
+		bitrates[n] = plan_bitrate(plan, devices, n);
+	say_in_background();
+	stop_keepers(daemon, plan, kept);
+	for (size_t i = 0; i < daemon->count; i++)
+		keeper_poke(daemon->keepers[i]);
+	for (size_t n = 0; n < plan->count && !daemon->stopping; n++) {
+		if (kept[n])
+			continue;
+		add_keeper(daemon, keeper_start(plan, &plan->sections[n], devices[n], bitrates[n],
+						daemon->changed));
+		devices[n] = NULL;
 	}
+	plan_free_devices(plan, devices);
+	return true;
 }
 
-static bool catch_signals(struct daemon *daemon)
+static bool load(struct daemon *daemon)
 {
-	struct epoll_event event = { .events = EPOLLIN };
+	struct plan plan = {};
+	bool ok = plan_load(&plan, daemon->flags, true) && adopt(daemon, &plan);
+
+	plan_free(&plan);
+	return ok;
+}
+
+static void reload(struct daemon *daemon)
+{
+	daemon->reloading = false;
+	sd_notify(0, "RELOADING=1");
+	if (load(daemon))
+		say(LOG_NOTICE, NULL, "reloaded %s", daemon->flags->file);
+	else
+		say(LOG_ERR, NULL, "%s is not reloaded, and the nodes run on as they were",
+		    daemon->flags->file);
+	sd_notify(0, "READY=1");
+}
+
+/*
+ * With no node to care for, a user at a terminal is best served by the end. A service tries
+ * again instead, since a driver or a disk may yet come, unless its settings are at fault.
+ * Return: the exit status, or 0 to go on.
+ */
+static int judge_start(const struct daemon *daemon)
+{
+	size_t failed = count_failed(daemon);
+
+	if (failed == daemon->count && !getenv("NOTIFY_SOCKET"))
+		return EXIT_FAILURE;
+	if (failed && count_in(daemon, KEEPER_REFUSED) == daemon->count)
+		return EXIT_USAGE;
+	if (failed)
+		say(LOG_NOTICE, NULL, "the nodes that did not start will be tried again");
+	return 0;
+}
+
+static int run(struct daemon *daemon)
+{
+	int status;
+
+	if (!load(daemon))
+		return EXIT_USAGE;
+	while (!daemon->stopping && count_in(daemon, KEEPER_STARTING) &&
+	       count_failed(daemon) + count_in(daemon, KEEPER_STARTING) == daemon->count)
+		idle(daemon, -1);
+	status = daemon->stopping ? 0 : judge_start(daemon);
+	if (status)
+		return status;
+
+	sd_notify(0, "READY=1");
+	while (!daemon->stopping && count_in(daemon, KEEPER_ENDED) < daemon->count) {
+		if (daemon->reloading)
+			reload(daemon);
+		else
+			idle(daemon, -1);
+	}
+	if (daemon->stopping)
+		return EXIT_SUCCESS;
+	say(LOG_ERR, NULL, "no node is left");
+	return EXIT_FAILURE;
+}
+
+/* This comes before the first thread, so that every thread has them blocked. */
+static int catch_signals(const struct plan *flags)
+{
 	sigset_t signals;
 
 	/* A closed log or a limit on file sizes is an error of one write, not the end. */
@@ -171,64 +260,47 @@ static bool catch_signals(struct daemon *daemon)
 	sigemptyset(&signals);
 	sigaddset(&signals, SIGTERM);
 	sigaddset(&signals, SIGINT);
-	/* Unless nohup(1) has asked otherwise. */
-	if (signal(SIGHUP, SIG_IGN) != SIG_IGN)
+	/* Without a file to reload, it means the end, unless nohup(1) has asked otherwise. */
+	if (signal(SIGHUP, SIG_IGN) != SIG_IGN || flags->file)
 		sigaddset(&signals, SIGHUP);
 	sigprocmask(SIG_BLOCK, &signals, NULL);
-
-	daemon->epoll = epoll_create1(EPOLL_CLOEXEC);
-	daemon->signals = signalfd(-1, &signals, SFD_CLOEXEC);
-	if (daemon->epoll >= 0 && daemon->signals >= 0 &&
-	    !epoll_ctl(daemon->epoll, EPOLL_CTL_ADD, daemon->signals, &event))
-		return true;
-	say(LOG_ERR, NULL, "cannot wait for signals: %s", strerror(errno));
-	return false;
+	return signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK);
 }
 
-static int run(struct daemon *daemon)
+static int start_pings(void)
 {
-	const struct plan *plan = daemon->plan;
+	int fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
+	struct itimerspec when;
+	uint64_t us = 0;
 
-	/* No node appears on the bus before the whole configuration is known to be good. */
-	for (size_t i = 0; i < plan->count; i++) {
-		daemon->slots[i].section = &plan->sections[i];
-		daemon->slots[i].device = plan_device(plan, &plan->sections[i]);
-		if (!daemon->slots[i].device)
-			return EXIT_USAGE;
-	}
-	if (!catch_signals(daemon))
-		return EXIT_FAILURE;
-	for (size_t i = 0; i < plan->count && !daemon->stopping; i++) {
-		if (!start(daemon, &daemon->slots[i]))
-			return EXIT_FAILURE;
-		serve(daemon, 0);
-	}
+	if (fd < 0 || sd_watchdog_enabled(0, &us) <= 0)
+		return fd;
+	us /= PINGS_PER_WATCHDOG;
+	when.it_value = (struct timespec){ us / US_PER_S, us % US_PER_S * NS_PER_US };
+	when.it_interval = when.it_value;
+	timerfd_settime(fd, 0, &when, NULL);
+	return fd;
+}
 
-	sd_notify(0, "READY=1");
-	loop(daemon);
+int daemon_run(const struct plan *flags)
+{
+	struct daemon daemon = {
+		.flags = flags,
+		.signals = catch_signals(flags),
+		.changed = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
+		.ping = start_pings(),
+	};
+	int status = EXIT_FAILURE;
+
+	if (daemon.signals < 0 || daemon.changed < 0 || daemon.ping < 0)
+		say(LOG_ERR, NULL, "cannot wait for events: %s", strerror(errno));
+	else
+		status = run(&daemon);
 	sd_notify(0, "STOPPING=1");
-	if (!daemon->stopping)
-		say(LOG_ERR, NULL, "no node is left");
-	return daemon->stopping ? EXIT_SUCCESS : EXIT_FAILURE;
-}
-
-int daemon_run(const struct plan *plan)
-{
-	struct daemon daemon = { .plan = plan, .epoll = -1, .signals = -1 };
-	int status;
-
-	daemon.slots = calloc(plan->count, sizeof(*daemon.slots));
-	if (!daemon.slots) {
-		say(LOG_ERR, NULL, "out of memory");
-		return EXIT_FAILURE;
-	}
-	status = run(&daemon);
-	for (size_t i = 0; i < plan->count; i++)
-		drop(&daemon.slots[i]);
-	free(daemon.slots);
-	if (daemon.signals >= 0)
-		close(daemon.signals);
-	if (daemon.epoll >= 0)
-		close(daemon.epoll);
+	stop_keepers(&daemon, &(struct plan){}, NULL);
+	say_flush();
+	close(daemon.ping);
+	close(daemon.changed);
+	close(daemon.signals);
 	return status;
 }

@@ -5,7 +5,7 @@
 
 #include "plan.h"
 
-/* Run until SIGTERM, SIGINT or SIGHUP. Return: the exit status. */
-int daemon_run(const struct plan *plan);
+/* Run what the command line and its file ask for, until a signal. Return: the exit status. */
+int daemon_run(const struct plan *flags);
 
 #endif /* KCANOPEND_DAEMON_H */

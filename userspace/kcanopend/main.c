@@ -72,7 +72,7 @@ static void print_help(void)
 
 	puts("Usage: kcanopend IFACE (--profile PROFILE | --eds FILE) [FLAG]...\n"
 	     "       kcanopend --config FILE [FLAG]...\n\n"
-	     "Runs CANopen devices in the foreground, and deletes their nodes when it is stopped.\n");
+	     "Runs CANopen devices in the foreground until SIGTERM. SIGHUP reloads the file.\n");
 	for (size_t i = 0; i < OWN_FLAGS; i++)
 		print_flag("", &own_flags[i].about);
 	puts("\nFor every node; without the dashes, these are the keys of the file:");
@@ -187,25 +187,6 @@ static bool parse_arguments(struct request *request, int argc, char **argv)
 	return optind == argc || plan_set(&request->plan, "interface", argv[optind], 0);
 }
 
-static bool complete_plan(struct plan *plan, bool needs_interface)
-{
-	const char *from_systemd = getenv("STATE_DIRECTORY");
-
-	if (plan->file && !config_load(plan))
-		return false;
-	if (from_systemd && !section_find(&plan->shared, "state") &&
-	    !plan_share(plan, "state", from_systemd))
-		return false;
-	if (!plan_finish(plan))
-		return false;
-	for (size_t i = 0; i < plan->count && needs_interface; i++) {
-		if (!section_find(&plan->sections[i], "interface"))
-			return plan_error(plan, plan->sections[i].line,
-					  "no interface is given: see kcanopend --help");
-	}
-	return true;
-}
-
 /* A device holds several descriptors, and the usual soft limit is only there for select(). */
 static void allow_descriptors(void)
 {
@@ -217,23 +198,31 @@ static void allow_descriptors(void)
 	setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-static int act(struct request *request)
+static int print(const struct request *request)
+{
+	struct plan plan = {};
+	int status;
+
+	if (!plan_load(&plan, &request->plan, request->action == FLAG_CHECK))
+		status = EXIT_USAGE;
+	else if (request->action == FLAG_CHECK)
+		status = print_settings(&plan, request->format);
+	else if (request->action == FLAG_PRINT_EDS)
+		status = print_eds(&plan);
+	else
+		status = print_document(&plan, request->printout, request->format);
+	plan_free(&plan);
+	return status;
+}
+
+static int act(const struct request *request)
 {
 	if (request->action == FLAG_HELP)
 		print_help();
 	else if (request->action == FLAG_VERSION)
 		puts("kcanopend " KCANOPEN_VERSION);
-	else if (!complete_plan(&request->plan,
-				request->action != FLAG_PRINT_EDS && request->action != FLAG_PRINT))
-		return EXIT_USAGE;
-	else if (request->action == FLAG_CHECK)
-		return print_settings(&request->plan, request->format);
-	else if (request->action == FLAG_PRINT_EDS)
-		return print_eds(&request->plan);
-	else if (request->action == FLAG_PRINT)
-		return print_document(&request->plan, request->printout, request->format);
 	else
-		return daemon_run(&request->plan);
+		return request->action ? print(request) : daemon_run(&request->plan);
 	return EXIT_SUCCESS;
 }
 

@@ -54,6 +54,15 @@ const struct kco_key *key_find(const char *name)
 	return key;
 }
 
+const char *key_path(const struct kco_key *key, const char *value)
+{
+	const char *comma = strchr(value, ',');
+
+	if (key->flags & KCO_KEY_PATH_AFTER_COMMA && comma)
+		return comma + 1 + strspn(comma + 1, " \t");
+	return key->flags & KCO_KEY_PATH ? value : NULL;
+}
+
 bool plan_error(const struct plan *plan, unsigned int line, const char *format, ...)
 {
 	char message[MAX_MESSAGE];
@@ -120,13 +129,15 @@ static char *resolve(const struct plan *plan, const struct kco_key *key, const c
 		     unsigned int line)
 {
 	const char *slash = line ? strrchr(plan->file, '/') : NULL;
-	char *path;
+	const char *path = key_path(key, value);
+	char *whole;
 
-	if (!slash || !(key->flags & KCO_KEY_PATH) || !*value || *value == '/')
+	if (!slash || !path || !*path || *path == '/')
 		return strdup(value);
-	if (asprintf(&path, "%.*s/%s", (int)(slash - plan->file), plan->file, value) < 0)
+	if (asprintf(&whole, "%.*s%.*s/%s", (int)(path - value), value, (int)(slash - plan->file),
+		     plan->file, path) < 0)
 		return NULL;
-	return path;
+	return whole;
 }
 
 bool plan_set(struct plan *plan, const char *name, const char *value, unsigned int line)
@@ -155,11 +166,6 @@ bool plan_set(struct plan *plan, const char *name, const char *value, unsigned i
 	return ok;
 }
 
-bool plan_share(struct plan *plan, const char *key, const char *value)
-{
-	return insert(plan, &plan->shared, plan->shared.count, key, value, 0);
-}
-
 static bool is_own(const char *key)
 {
 	return !strcmp(key, "profile") || !strcmp(key, "eds");
@@ -186,39 +192,24 @@ static bool inherit(const struct plan *plan, struct section *section)
 	return true;
 }
 
-static const char *value_of(const struct section *section, const char *key)
+const char *section_value(const struct section *section, const char *key)
 {
 	const struct setting *setting = section_find(section, key);
 
 	return setting ? setting->value : "";
 }
 
-/* Return: the ID that the section gives, or 0. The library reports one that is malformed. */
-static unsigned long id_of(const struct section *section)
+static bool check_names(const struct plan *plan, const struct section *first,
+			const struct section *second)
 {
-	const char *text = value_of(section, "id");
-	unsigned long id = strtoul(text, NULL, strpbrk(text, "xX") ? 16 : 10);
-
-	return id == CANOPEN_ID_UNCONFIGURED ? 0 : id;
+	if (strcmp(section_value(first, "name"), section_value(second, "name")))
+		return true;
+	return plan_error(plan, second->line, "the node in line %u is called '%s' too", first->line,
+			  section_value(first, "name"));
 }
 
-static bool check_pair(const struct plan *plan, const struct section *first,
-		       const struct section *second)
-{
-	const char *interface = value_of(first, "interface");
-
-	if (!strcmp(value_of(first, "name"), value_of(second, "name")))
-		return plan_error(plan, second->line, "the node in line %u is called '%s' too",
-				  first->line, value_of(first, "name"));
-	if (id_of(first) && id_of(first) == id_of(second) && *interface &&
-	    !strcmp(interface, value_of(second, "interface")))
-		return plan_error(plan, section_find(second, "id")->line ?: second->line,
-				  "the node in line %u has ID %lu on %s too", first->line,
-				  id_of(first), interface);
-	return true;
-}
-
-bool plan_finish(struct plan *plan)
+/* Give each section the shared keys that it lacks. */
+static bool finish(struct plan *plan)
 {
 	bool lone = section_find(&plan->shared, "profile") || section_find(&plan->shared, "eds");
 
@@ -231,11 +222,50 @@ bool plan_finish(struct plan *plan)
 		if (!inherit(plan, &plan->sections[i]))
 			return false;
 		for (size_t earlier = 0; earlier < i; earlier++) {
-			if (!check_pair(plan, &plan->sections[earlier], &plan->sections[i]))
+			if (!check_names(plan, &plan->sections[earlier], &plan->sections[i]))
 				return false;
 		}
 	}
 	return true;
+}
+
+static bool copy_settings(const struct plan *plan, struct section *to, const struct section *from)
+{
+	for (size_t i = 0; i < from->count; i++) {
+		const struct setting *setting = &from->settings[i];
+
+		if (!insert(plan, to, i, setting->key, setting->value, setting->line))
+			return false;
+	}
+	return true;
+}
+
+bool plan_load(struct plan *plan, const struct plan *flags, bool needs_interface)
+{
+	const char *from_systemd = getenv("STATE_DIRECTORY");
+	struct section *shared = &plan->shared;
+
+	plan->file = flags->file;
+	if (!copy_settings(plan, shared, &flags->shared) || (plan->file && !config_load(plan)))
+		return false;
+	if (from_systemd && !section_find(shared, "state") &&
+	    !insert(plan, shared, shared->count, "state", from_systemd, 0))
+		return false;
+	if (!finish(plan))
+		return false;
+	for (size_t i = 0; i < plan->count && needs_interface; i++) {
+		if (!section_find(&plan->sections[i], "interface"))
+			return plan_error(plan, plan->sections[i].line,
+					  "no interface is given: see kcanopend --help");
+	}
+	return true;
+}
+
+bool plan_extract(struct plan *plan, const struct plan *whole, const struct section *section)
+{
+	plan->file = whole->file;
+	return plan_begin(plan, section->name, section->line) &&
+	       copy_settings(plan, plan->sections, section);
 }
 
 static void section_free(struct section *section)

@@ -50,6 +50,9 @@ struct plan {
 const struct kco_key *key_at(unsigned int n, const char **profile);
 const struct kco_key *key_find(const char *name);
 
+/* Return: the end of @value that names a file or folder, or NULL. */
+const char *key_path(const struct kco_key *key, const char *value);
+
 /* Report an error in the configuration, at @line if that is not 0. Return: false. */
 bool plan_error(const struct plan *plan, unsigned int line, const char *format, ...) PRINTF(3, 4);
 
@@ -57,18 +60,36 @@ bool plan_error(const struct plan *plan, unsigned int line, const char *format, 
 bool plan_begin(struct plan *plan, const char *name, unsigned int line);
 bool plan_set(struct plan *plan, const char *key, const char *value, unsigned int line);
 
-/* Add a key that counts for every section without its own. */
-bool plan_share(struct plan *plan, const char *key, const char *value);
+/* Fill an empty plan from the command line's @flags and their file, and finish it. */
+bool plan_load(struct plan *plan, const struct plan *flags, bool needs_interface);
 
-/* Give each section the shared keys that it lacks, and check the sections against each other. */
-bool plan_finish(struct plan *plan);
+/* Fill an empty plan with a copy of one section of a finished one. */
+bool plan_extract(struct plan *plan, const struct plan *whole, const struct section *section);
 
 void plan_free(struct plan *plan);
 
 const struct setting *section_find(const struct section *section, const char *key);
 
+/* Return: the value of a key, or "". */
+const char *section_value(const struct section *section, const char *key);
+
 /* Return: the device that a section of a finished plan describes, not yet started. */
 struct kco_device *plan_device(const struct plan *plan, const struct section *section);
+
+/* compare.c */
+
+/* Return: a device for each section, or NULL if one has a mistake or two do not fit together. */
+struct kco_device **plan_devices(const struct plan *plan);
+void plan_free_devices(const struct plan *plan, struct kco_device **devices);
+
+/* Return: the bit rate that any of the nodes gives the interface of node @n, or 0. */
+uint32_t plan_bitrate(const struct plan *plan, struct kco_device **devices, size_t n);
+
+/* True if both have the same keys and values. Only the order within one key counts. */
+bool sections_equal(const struct section *a, const struct section *b);
+
+/* Return: a checksum of the files that the section's keys name. */
+uint64_t section_sum_files(const struct section *section);
 
 /* config.c */
 
@@ -83,5 +104,11 @@ void say(int priority, const char *who, const char *format, ...) PRINTF(3, 4);
 
 /* From now on, leave out what is less urgent than @priority. */
 void say_up_to(int priority);
+
+/* From now on, never wait for stderr: if it does not keep up, count the lines and drop them. */
+void say_in_background(void);
+
+/* Before the exit: wait for the lines that are left, as long as stderr takes any. */
+void say_flush(void);
 
 #endif /* KCANOPEND_PLAN_H */

@@ -61,13 +61,11 @@ static void print_json(const struct plan *plan)
 
 int print_settings(const struct plan *plan, bool json)
 {
-	for (size_t i = 0; i < plan->count; i++) {
-		struct kco_device *device = plan_device(plan, &plan->sections[i]);
+	struct kco_device **devices = plan_devices(plan);
 
-		if (!device)
-			return EXIT_USAGE;
-		kco_device_free(device);
-	}
+	if (!devices)
+		return EXIT_USAGE;
+	plan_free_devices(plan, devices);
 	for (size_t i = 0; i < plan->count && !json; i++)
 		print_section(&plan->sections[i]);
 	if (json)

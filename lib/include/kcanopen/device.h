@@ -10,6 +10,8 @@
 #ifndef KCANOPEN_DEVICE_H
 #define KCANOPEN_DEVICE_H
 
+#include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 
 #include <kcanopen/error.h>
@@ -38,8 +40,9 @@ KCO_API const char *kco_profile_name(unsigned int n);
  */
 KCO_API const char *kco_profile_summary(const char *profile);
 
-#define KCO_KEY_REPEATS (1U << 0) /* each use adds to the earlier ones */
-#define KCO_KEY_PATH	(1U << 1) /* the value names a file or folder */
+#define KCO_KEY_REPEATS		 (1U << 0) /* each use adds to the earlier ones */
+#define KCO_KEY_PATH		 (1U << 1) /* the value names a file or folder */
+#define KCO_KEY_PATH_AFTER_COMMA (1U << 2) /* so does what follows its first comma */
 
 /**
  * struct kco_key - a setting for kco_device_configure(); may grow at its end
@@ -144,6 +147,64 @@ KCO_API int kco_device_print(struct kco_device *device, const char *name, unsign
 			     FILE *out);
 
 /**
+ * kco_device_id() - the node-ID that the settings give
+ * @device: the device
+ *
+ * Return: 1 to 127, or CANOPEN_ID_UNCONFIGURED. A stored node-ID overrides it at the start.
+ */
+KCO_API unsigned int kco_device_id(const struct kco_device *device);
+
+/**
+ * kco_device_bitrate() - the bit rate that the settings give
+ * @device: the device
+ *
+ * Return: bit/s, or 0 if the device takes the interface's. A stored rate overrides it at the start.
+ */
+KCO_API uint32_t kco_device_bitrate(const struct kco_device *device);
+
+/**
+ * typedef kco_device_node_fn - hear of each node of a device
+ * @device: the device
+ * @node: a new node that is about to go on the bus, or one that was taken over: claim, listen and
+ *	  set values here. NULL when that node ends; its handle is closed afterwards.
+ * @data: from kco_device_follow()
+ *
+ * Return: 0, or -errno to fail the start of @node.
+ */
+typedef int kco_device_node_fn(struct kco_device *device, struct kco_node *node, void *data);
+
+/**
+ * kco_device_follow() - keep a device going without its interface, as kcanopend does
+ * @device: a device that was not started
+ * @fn: called for each node, or NULL
+ * @data: passed to @fn
+ *
+ * The device then waits for an interface that is missing at the start or goes later, gives it its
+ * earlier settings, and makes a new node there. In between, the calls of kco_device_node()'s handle
+ * fail with -ENODEV. The keys "watchdog" and "restart-ms" get their defaults.
+ *
+ * Return: 0, or -EBUSY after the start.
+ */
+KCO_API int kco_device_follow(struct kco_device *device, kco_device_node_fn *fn, void *data);
+
+/**
+ * kco_device_online() - whether a device has a node
+ * @device: the device
+ *
+ * Return: false before the start, and while the device waits for its interface.
+ */
+KCO_API bool kco_device_online(const struct kco_device *device);
+
+/**
+ * kco_device_rescan() - have a waiting device take whichever interface has its configured name
+ * @device: the device. If it has a node, nothing happens.
+ *
+ * Otherwise a device only returns to the adapter that it was on, since another one of that name
+ * may be wired to another bus.
+ */
+KCO_API void kco_device_rescan(struct kco_device *device);
+
+/**
  * kco_device_start() - check the settings, load the stored state and go on the bus
  * @device: the device
  *
@@ -179,9 +240,10 @@ KCO_API int kco_device_fd(const struct kco_device *device);
  * kco_device_process() - do the work that is due
  * @device: a started device
  *
- * Never waits for events, but a save lasts as long as the disk takes.
+ * Never waits for events or for the disk.
  *
- * Return: 0 or -errno: -ENODEV once the node is deleted, as happens with its interface.
+ * Return: 0 or -errno: -ENODEV once the node is deleted, as happens with its interface unless
+ * kco_device_follow() was called.
  */
 KCO_API int kco_device_process(struct kco_device *device);
 

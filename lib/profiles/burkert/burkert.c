@@ -63,6 +63,17 @@ static int burkert_check(struct kco_device *dev)
 	return err ?: mirror(dev->dict, CO_IDENTITY_PRODUCT, DESCRIPTION_PRODUCT);
 }
 
+static int burkert_vet_default(struct kco_device *dev, const struct kco_entry *entry)
+{
+	uint64_t value = 0;
+	int err;
+
+	if (kco_type_size(kco_entry_type(entry)))
+		kco_entry_number(entry, KCO_INITIAL, &value);
+	err = kci_burkert_comm_vet(kco_entry_index(entry), kco_entry_sub(entry), value);
+	return err ? err : kci_burkert_led_vet(kco_entry_index(entry), kco_entry_sub(entry), value);
+}
+
 static void on_reset(struct kco_node *node, const struct canopen_event *event, void *data)
 {
 	struct burkert *bk = data;
@@ -137,6 +148,7 @@ const struct kci_profile kci_burkert_profile = {
 	.size = sizeof(struct burkert),
 	.keys = keys,
 	.init = burkert_init,
+	.vet_default = burkert_vet_default,
 	.check = burkert_check,
 	.attach = burkert_attach,
 	.start = burkert_start,

@@ -117,6 +117,7 @@ struct burkert {
 };
 
 /* comm.c: 0x2001 and 0x2002 */
+int kci_burkert_comm_vet(uint16_t index, uint8_t sub, uint64_t value);
 int kci_burkert_comm_attach(struct burkert *bk);
 void kci_burkert_comm_reset(struct burkert *bk);
 
@@ -136,6 +137,7 @@ void kci_burkert_note(struct burkert *bk, enum kci_logbook_action action,
 		      const struct burkert_event *event);
 
 /* led.c: 0x2101 and 0x2120 to 0x2122 */
+int kci_burkert_led_vet(uint16_t index, uint8_t sub, uint64_t value);
 int kci_burkert_led_attach(struct burkert *bk);
 void kci_burkert_led_update(struct burkert *bk);
 void kci_burkert_led_reset(struct burkert *bk);

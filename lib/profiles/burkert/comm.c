@@ -185,6 +185,25 @@ static void on_lss(struct kco_node *node, const struct canopen_event *event, voi
 		bk->comm.bitrate_due = false;
 }
 
+/* The entries that this file serves never show their defaults. */
+int kci_burkert_comm_vet(uint16_t index, uint8_t sub, uint64_t value)
+{
+	bool communication = index == BURKERT_COMMUNICATION;
+
+	if (communication && sub == BURKERT_BAUD_RATE)
+		return kci_fail(EINVAL, "%04X:%X shows the bit rate: use the key bitrate", index,
+				sub);
+	if ((communication && sub == BURKERT_ADDRESS) ||
+	    (index == BURKERT_USER && sub == BURKERT_STATIC_ID))
+		return kci_fail(EINVAL, "%04X:%X shows the node-ID: use the key id", index, sub);
+	if (communication && sub == BURKERT_NMT_STATE)
+		return kci_fail(EINVAL, "%04X:%X shows the NMT state, and has no default", index,
+				sub);
+	if (communication && (sub == BURKERT_BUS_MODE || sub == BURKERT_RESET) && value)
+		return kci_fail(EINVAL, "%04X:%X can only have the default 0", index, sub);
+	return 0;
+}
+
 int kci_burkert_comm_attach(struct burkert *bk)
 {
 	static const struct {

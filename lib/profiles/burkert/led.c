@@ -45,6 +45,19 @@ static bool is_valid(uint16_t index, uint32_t value)
 	       value == MODE_FIXED || value == MODE_OFF;
 }
 
+int kci_burkert_led_vet(uint16_t index, uint8_t sub, uint64_t value)
+{
+	bool colour = index == BURKERT_FIXED_COLOUR || (index == BURKERT_VALVE_COLOURS && sub);
+
+	if (index == BURKERT_LED_MODE && !is_valid(index, value))
+		return kci_fail(EINVAL, "%04X has no LED mode %u: use 0, 2, 3, 4 or 6", index,
+				(unsigned int)value);
+	if (colour && !is_valid(index, value))
+		return kci_fail(EINVAL, "%04X:%X has no colour 0x%08X: use 0x00BBGGRR, or %s",
+				index, sub, (unsigned int)value, "0x10000000 to 0x10000006");
+	return 0;
+}
+
 static uint32_t get_setting(struct burkert *bk, uint16_t index, uint8_t sub)
 {
 	uint64_t value = 0;

@@ -330,10 +330,14 @@ int kci_burkert_status_attach(struct burkert *bk)
 	struct kco_node *node = bk->dev->node;
 	int err = 0;
 
-	status->tick.expired = tick;
-	status->save_timer.expired = save_due;
-	status->counted = status->booted = kci_device_now(bk->dev);
-	load(bk);
+	/* After the first node, the memory is ahead of the file. */
+	if (!status->tick.expired) {
+		status->tick.expired = tick;
+		status->save_timer.expired = save_due;
+		status->counted = status->booted = kci_device_now(bk->dev);
+		load(bk);
+	}
+	status->virtual_link = false;
 	if (kci_device_taken_over(bk->dev))
 		take_over(bk);
 
