@@ -6,6 +6,10 @@ canopen-y += $(addprefix kernel/, \
 	alarm.o alloc.o device.o iface.o module.o)
 canopen-y += $(addprefix kernel/chardev/, \
 	event.o file.o ioctl.o ioctl_sdo.o ioctl_values.o)
+canopen-y += $(addprefix kernel/io/, \
+	bind.o lines.o pin.o system.o)
+canopen-$(CONFIG_GPIOLIB) += kernel/io/chip.o
+canopen-$(CONFIG_LEDS_TRIGGERS) += kernel/io/leds.o
 canopen-y += $(addprefix kernel/netlink/, \
 	dict.o family.o info.o)
 canopen-y += $(addprefix kernel/core/, \
@@ -14,6 +18,8 @@ canopen-y += $(addprefix kernel/core/dict/, \
 	build.o cobid.o dict.o reload.o value.o)
 canopen-y += $(addprefix kernel/core/bus/, \
 	bus.o link.o timer.o tx.o)
+canopen-y += $(addprefix kernel/core/io/, \
+	input.o led.o lines.o output.o safe.o wiring.o)
 canopen-y += $(addprefix kernel/core/nmt/, \
 	consumer.o emcy.o error.o heartbeat.o lss.o nmt.o)
 canopen-y += $(addprefix kernel/core/pdo/, \

@@ -47,4 +47,39 @@ static inline void canopen_hrtimer_setup(struct hrtimer *timer,
 #define hrtimer_setup canopen_hrtimer_setup
 #endif
 
+/* Before 6.14 a new worker runs at once, and there is no other function. */
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 14, 0)
+#define kthread_run_worker kthread_create_worker
+#endif
+
+/* Calls @match for each GPIO chip, until it returns true. Its data became const in 6.9. */
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 7, 0)
+#define gpio_chip_search(data, match) gpiochip_find(data, match)
+#else
+#define gpio_chip_search(data, match)                                    \
+	do {                                                             \
+		struct gpio_device *found = gpio_device_find(data, match); \
+									 \
+		if (found)                                               \
+			gpio_device_put(found);                          \
+	} while (0)
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 9, 0)
+#define gpio_match_const
+#else
+#define gpio_match_const const
+#endif
+
+/*
+ * Whether @object is the device of the GPIO chip @gc. Older kernels keep that private, but it has
+ * at most an int before it. With another layout, no chip would be found.
+ */
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 7, 0)
+#define gpio_chip_has_kobj(gc, object) \
+	((unsigned long)(object) - (unsigned long)(gc)->gpiodev <= __alignof__(struct device))
+#else
+#define gpio_chip_has_kobj(gc, object) (&gpio_device_to_device((gc)->gpiodev)->kobj == (object))
+#endif
+
 #endif /* _CANOPEN_COMPAT_H */

@@ -166,6 +166,7 @@ static int canopen_dev_publish(struct canopen_dev *dev, struct netlink_ext_ack *
 	sock_hold(dev->builder);
 	kref_get(&dev->ref);
 	xa_store(&canopen_devs, dev->number, dev, GFP_KERNEL);
+	canopen_leds_register(dev);
 	return 0;
 }
 
@@ -231,6 +232,8 @@ int canopen_dev_start(struct canopen_dev *dev, struct netlink_ext_ack *extack)
 void canopen_dev_delete(struct canopen_dev *dev)
 {
 	ASSERT_RTNL();
+	canopen_lines_end(dev, false);
+	canopen_leds_unregister(dev);
 	if (list_empty(&dev->draft))
 		canopen_nl_notify(dev, CANOPEN_CMD_NODE_DEL_NTF);
 	else
@@ -256,8 +259,12 @@ static void canopen_dev_delete_all(struct net_device *netdev)
 {
 	struct canopen_iface *iface;
 
-	while ((iface = canopen_iface_find(netdev)))
-		canopen_dev_delete(list_first_entry(&iface->devs, struct canopen_dev, link));
+	while ((iface = canopen_iface_find(netdev))) {
+		struct canopen_dev *dev = list_first_entry(&iface->devs, struct canopen_dev, link);
+
+		canopen_lines_end(dev, true);
+		canopen_dev_delete(dev);
+	}
 }
 
 static int canopen_netdev_event(struct notifier_block *nb, unsigned long event, void *ptr)

@@ -4,6 +4,7 @@
 #define _CANOPEN_DEVICE_H
 
 #include "iface.h"
+#include "io/io.h"
 
 struct canopen_file;
 struct netlink_ext_ack;
@@ -23,6 +24,7 @@ struct netlink_ext_ack;
  * @nr_transfers: of all @files
  * @transfer_bytes: the sum of their sizes
  * @alarm: for @node
+ * @io: the pins and LEDs
  * @info: userspace's text, or NULL; never changes
  * @builder: the netlink socket that made the node; held while it is a draft
  * @draft: in the list of nodes that are not started; RTNL
@@ -43,6 +45,7 @@ struct canopen_dev {
 	u32 nr_transfers;
 	u32 transfer_bytes;
 	struct canopen_alarm alarm;
+	struct canopen_io io;
 	char *info;
 	struct sock *builder;
 	struct list_head draft;

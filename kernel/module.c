@@ -14,9 +14,12 @@ static int __init canopen_init(void)
 {
 	int err;
 
-	err = canopen_file_init();
+	err = canopen_io_init();
 	if (err)
 		return err;
+	err = canopen_file_init();
+	if (err)
+		goto out_io;
 	err = canopen_dev_init();
 	if (err)
 		goto out_file;
@@ -29,6 +32,8 @@ out_dev:
 	canopen_dev_exit();
 out_file:
 	canopen_file_exit();
+out_io:
+	canopen_io_exit();
 	return err;
 }
 
@@ -38,6 +43,7 @@ static void __exit canopen_exit(void)
 	canopen_dev_exit();
 	genl_unregister_family(&canopen_nl_family);
 	canopen_file_exit();
+	canopen_io_exit();
 	/* For receive callbacks that are still running. */
 	synchronize_rcu();
 }

@@ -65,6 +65,7 @@ union canopen_arg {
 	struct canopen_time time;
 	struct canopen_lss lss;
 	struct canopen_sdo sdo;
+	struct canopen_lines lines;
 };
 
 /**

@@ -168,6 +168,12 @@ static int canopen_lss(struct canopen_call *call)
 	return co_app_lss(canopen_call_node(call), &call->arg.lss);
 }
 
+static int canopen_fail_safe(struct canopen_call *call)
+{
+	co_lines_fail_safe(canopen_call_node(call), CANOPEN_OUTPUTS_APPLICATION);
+	return 0;
+}
+
 enum canopen_rank {
 	CANOPEN_OBSERVER,
 	CANOPEN_WRITER,
@@ -213,6 +219,9 @@ static const struct canopen_ioctl canopen_ioctls[] = {
 	CANOPEN_IOCTL(SDO_START, CANOPEN_WRITER, .sleeps = canopen_sdo_start),
 	CANOPEN_IOCTL(SDO_RESULT, CANOPEN_WRITER, .sleeps = canopen_sdo_result),
 	CANOPEN_IOCTL(SDO_CANCEL, CANOPEN_WRITER, .sleeps = canopen_sdo_cancel),
+	CANOPEN_IOCTL(BIND_LINES, CANOPEN_OWNER, .sleeps = canopen_bind_lines),
+	CANOPEN_IOCTL(GET_LINES, CANOPEN_OBSERVER, .sleeps = canopen_get_lines),
+	CANOPEN_IOCTL(FAIL_SAFE, CANOPEN_WRITER, .locked = canopen_fail_safe),
 };
 
 static const struct canopen_ioctl *canopen_ioctl_find(unsigned int cmd)

@@ -8,6 +8,7 @@
 #include "core/bus/timer.h"
 #include "core/dict/dict.h"
 #include "core/dict/reload.h"
+#include "core/io/lines.h"
 #include "core/memory.h"
 #include "core/nmt/consumer.h"
 #include "core/nmt/emcy.h"
@@ -51,6 +52,7 @@ static const struct co_service co_services[] = {
 	{ co_mpdo_create, co_mpdo_enter },
 	{ co_pdo_create, co_pdo_enter },
 	{ co_app_create },
+	{ co_lines_create, co_lines_enter },
 };
 
 const struct co_config co_default_config = {
@@ -137,6 +139,8 @@ void co_node_remove(struct co_node *node)
 
 void co_node_free(struct co_node *node)
 {
+	if (node->lines.wiring)
+		co_port_free(node->lines.wiring);
 	co_dict_free(&node->dict);
 	co_free_all(node);
 }
@@ -153,7 +157,7 @@ u32 co_node_status(const struct co_node *node)
 	       (bus->passive ? CANOPEN_STATUS_ERROR_PASSIVE : 0) |
 	       (bus->off ? CANOPEN_STATUS_BUS_OFF : 0) |
 	       (node->lss.configuring ? CANOPEN_STATUS_LSS_CONFIGURING : 0) |
-	       (node->addressed ? CANOPEN_STATUS_ADDRESSED : 0);
+	       (node->addressed ? CANOPEN_STATUS_ADDRESSED : 0) | co_lines_status(node);
 }
 
 void co_notify(struct co_node *node, struct canopen_event *event, const u8 *data)

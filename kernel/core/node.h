@@ -17,6 +17,7 @@
 #include "core/bus/link.h"
 #include "core/bus/timer.h"
 #include "core/dict/dict.h"
+#include "core/io/lines.h"
 #include "core/nmt/emcy.h"
 #include "core/nmt/heartbeat.h"
 #include "core/nmt/lss.h"
@@ -78,6 +79,7 @@ extern const struct co_config co_default_config;
  * @client: a service
  * @lss: a service
  * @owner: a service
+ * @lines: the inputs and outputs
  * @app: a service
  */
 struct co_node {
@@ -118,6 +120,7 @@ struct co_node {
 	struct co_lss lss;
 	struct co_owner owner;
 	struct co_app app;
+	struct co_lines lines;
 };
 
 void co_node_init(struct co_node *node, const struct co_config *config);

@@ -14,6 +14,7 @@
 #include "platform.h"
 
 struct co_bus;
+struct co_line;
 struct co_node;
 struct co_transfer;
 
@@ -37,5 +38,13 @@ void co_port_event(struct co_node *node, const struct canopen_event *event);
 void co_port_request(struct co_node *node);
 /* The core has let go of @transfer. */
 void co_port_transfer_done(struct co_transfer *transfer);
+
+/*
+ * Gives the pin the level co_line_on(). Returns since when it has that, or CO_NEVER if the port
+ * will call co_output_written() or has no pin.
+ */
+u64 co_port_line_write(struct co_node *node, struct co_line *line);
+/* Returns 0, 1, an error, or -EINPROGRESS if the port will call co_input_sampled(). */
+int co_port_line_read(struct co_node *node, struct co_line *line);
 
 #endif /* _CO_PORT_H */

@@ -206,6 +206,7 @@ static int canopen_nl_node_new_doit(struct sk_buff *skb, struct genl_info *info)
 		rtnl_lock();
 		err = canopen_nl_register(skb, info, dev);
 		rtnl_unlock();
+		canopen_leds_sync();
 	}
 	canopen_dev_put(dev);
 	return err;

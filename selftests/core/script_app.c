@@ -19,6 +19,7 @@ static const struct script_name events[] = {
 	{ "owner", CANOPEN_EVENT_OWNER },
 	{ "lss", CANOPEN_EVENT_LSS },
 	{ "lss-reply", CANOPEN_EVENT_LSS_REPLY },
+	{ "outputs", CANOPEN_EVENT_OUTPUTS },
 	{},
 };
 

@@ -2,6 +2,7 @@
 /* The simulated world of scripts, and its statements about the bus and the nodes. */
 #include <stdio.h>
 
+#include "sim_pins.h"
 #include "sim_script.h"
 
 static const char *dictionary;
@@ -242,7 +243,11 @@ static const struct statement bus_statements[] = {
 
 const struct statement *script_world_find(const char *name)
 {
-	return script_find(bus_statements, name) ?: script_find(app_statements, name);
+	const struct statement *statement = script_find(bus_statements, name);
+
+	if (!statement)
+		statement = script_find(app_statements, name);
+	return statement ?: script_find(pin_statements, name);
 }
 
 int script_world_prepare(const struct statement *statement)

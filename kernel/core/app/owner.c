@@ -8,6 +8,7 @@
 #include "core/app/store.h"
 #include "core/bus/timer.h"
 #include "core/dict/dict.h"
+#include "core/io/lines.h"
 #include "core/nmt/emcy.h"
 #include "core/nmt/nmt.h"
 #include "core/node.h"
@@ -20,6 +21,7 @@ static void co_owner_changed(struct co_node *node)
 
 static void co_owner_raise(struct co_node *node)
 {
+	co_lines_fault(node, CANOPEN_OUTPUTS_OWNER);
 	co_fallback_apply(node, CO_F_ON_OWNER_LOSS);
 	co_error_raise(node, &node->owner.lost);
 	co_owner_changed(node);

@@ -9,6 +9,7 @@
 #include "core/bus/bus.h"
 #include "core/bus/link.h"
 #include "core/bus/timer.h"
+#include "core/io/lines.h"
 #include "core/nmt/emcy.h"
 #include "core/nmt/nmt.h"
 #include "core/node.h"
@@ -70,6 +71,7 @@ static void co_link_down(struct co_node *node)
 	co_notify_status(node, CANOPEN_EVENT_BUS);
 	co_app_drop_frames(node);
 	co_link_strict_error(node);
+	co_lines_link_down(node);
 }
 
 static void co_link_back(struct co_node *node)

@@ -4,6 +4,7 @@
 #include "core/dict/dict.h"
 #include "core/dict/reload.h"
 #include "core/dict/value.h"
+#include "core/io/lines.h"
 #include "core/nmt/consumer.h"
 #include "core/nmt/emcy.h"
 #include "core/nmt/heartbeat.h"
@@ -230,11 +231,13 @@ u64 co_value_head(const struct co_entry *e)
 	return co_bytes_to_number(e->blob->data, min_t(u32, e->blob->len, sizeof(u64)));
 }
 
-/* Tells the applications of a write. */
+/* Tells the lines of a write, which may overrule it, and then the applications. */
 void co_value_report(struct co_node *node, const struct co_entry *e, u8 source, u32 rpdo, bool last)
 {
 	struct canopen_event event;
 
+	if (e->flags & CO_F_LINES)
+		co_lines_written(node, e);
 	if (!co_wanted(node, CANOPEN_EVENT_WRITE))
 		return;
 	event = (struct canopen_event){

@@ -109,6 +109,7 @@ void co_error_init(struct co_error *error, u16 code, u32 cause);
 void co_error_raise(struct co_node *node, struct co_error *error);
 void co_error_clear(struct co_node *node, struct co_error *error);
 void co_error_repeat(struct co_node *node, const struct co_error *error);
+bool co_error_stands(const struct co_node *node, u16 code);
 void co_error_empty_history(struct co_node *node);
 
 static inline bool co_error_active(const struct co_error *error)

@@ -130,6 +130,17 @@ void co_error_clear(struct co_node *node, struct co_error *error)
 	co_error_notify(node, error, CANOPEN_EVENT_CLEARED);
 }
 
+/* Whether one of the kernel's errors with @code is active. */
+bool co_error_stands(const struct co_node *node, u16 code)
+{
+	const struct co_error *error;
+
+	list_for_each_entry(error, &node->emcy.active, link)
+		if (error->code == code && error->cause >= CANOPEN_CAUSE_KERNEL)
+			return true;
+	return false;
+}
+
 /* A reset ends the errors of communication. The others are announced again after the boot-up. */
 void co_error_enter(struct co_node *node, u8 old)
 {

@@ -8,6 +8,7 @@
 #include "core/bus/bus.h"
 #include "core/dict/dict.h"
 #include "core/dict/reload.h"
+#include "core/io/lines.h"
 #include "core/nmt/emcy.h"
 #include "core/nmt/nmt.h"
 #include "core/node.h"
@@ -32,7 +33,7 @@ static bool co_nmt_starts_itself(const struct co_node *node)
 
 	if (co_error_active(&node->owner.lost))
 		return false;
-	if (!nmt->booted && co_option(node, CANOPEN_OPTION_START_AT_POWER_ON))
+	if (!nmt->booted && !node->lines.held_back && co_option(node, CANOPEN_OPTION_START_AT_POWER_ON))
 		return true;
 	if (startup & CO_STARTUP_MASTER || co_option(node, CANOPEN_OPTION_START_BY_BIT_2))
 		return !(startup & CO_STARTUP_WAIT);
@@ -77,6 +78,7 @@ static void co_nmt_reset(struct co_node *node, enum co_reload what, u8 id)
 	node->id = id;
 	node->pending_id = id;
 	co_reload(node, what);
+	co_lines_reloaded(node, what == CO_RELOAD_ALL);
 	co_notify(node, &event, NULL);
 	if (co_id_valid(id))
 		co_nmt_boot(node);
@@ -103,6 +105,7 @@ void co_nmt_power_on(struct co_node *node)
 
 static void co_nmt_start(struct co_node *node)
 {
+	co_lines_start(node);
 	if (node->state == CANOPEN_STATE_OPERATIONAL)
 		return;
 	co_nmt_change(node, CANOPEN_STATE_OPERATIONAL);
@@ -125,6 +128,7 @@ void co_nmt_command(struct co_node *node, u8 command)
 		co_nmt_start(node);
 		break;
 	case CANOPEN_NMT_STOP:
+		co_lines_idle(node);
 		co_nmt_change(node, CANOPEN_STATE_STOPPED);
 		break;
 	case CANOPEN_NMT_PRE_OPERATIONAL:
@@ -156,10 +160,16 @@ void co_nmt_react(struct co_node *node, u32 reaction)
 		co_nmt_change(node, CANOPEN_STATE_PRE_OPERATIONAL);
 }
 
+/* The enum canopen_reaction to an error of communication. */
+u32 co_nmt_error_behaviour(const struct co_node *node)
+{
+	return co_param_or(node->nmt.error_behaviour, CANOPEN_REACTION_PRE_OPERATIONAL);
+}
+
 void co_nmt_communication_error(struct co_node *node)
 {
-	co_nmt_react(node,
-		     co_param_or(node->nmt.error_behaviour, CANOPEN_REACTION_PRE_OPERATIONAL));
+	co_lines_communication_error(node);
+	co_nmt_react(node, co_nmt_error_behaviour(node));
 }
 
 /* Whatever the default has may be written back, even if it means nothing to us. */

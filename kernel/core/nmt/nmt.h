@@ -31,6 +31,7 @@ int co_nmt_create(struct co_node *node);
 u8 co_nmt_power_on_id(const struct co_node *node);
 void co_nmt_power_on(struct co_node *node);
 bool co_nmt_command_valid(u8 command);
+u32 co_nmt_error_behaviour(const struct co_node *node);
 void co_nmt_command(struct co_node *node, u8 command);
 void co_nmt_react(struct co_node *node, u32 reaction);
 void co_nmt_communication_error(struct co_node *node);

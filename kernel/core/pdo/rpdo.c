@@ -7,6 +7,7 @@
 #include "core/bus/timer.h"
 #include "core/dict/dict.h"
 #include "core/dict/value.h"
+#include "core/io/lines.h"
 #include "core/nmt/emcy.h"
 #include "core/node.h"
 #include "core/pdo/pdo.h"
@@ -62,7 +63,12 @@ static void co_rpdo_set_overdue(struct co_node *node, struct co_rpdo *r, bool ov
 
 static void co_rpdo_expired(struct co_node *node, struct co_timer *timer)
 {
-	co_rpdo_set_overdue(node, container_of(timer, struct co_rpdo, pdo.timer), true);
+	struct co_rpdo *r = container_of(timer, struct co_rpdo, pdo.timer);
+	unsigned int i;
+
+	co_rpdo_set_overdue(node, r, true);
+	for (i = 0; i < r->pdo.nr_fields; i++)
+		co_lines_overdue(node, r->pdo.fields[i].entry);
 }
 
 static void co_rpdo_clear_length_errors(struct co_node *node, struct co_rpdo *r)
