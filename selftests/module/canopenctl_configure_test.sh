@@ -34,6 +34,7 @@ test_a_configuration_survives_upload_a_factory_reset_and_download() {
 	wait_for on_9 'sdo read' 1000 --timeout 100
 	on_9 'pdo map' tpdo1 Temperature Flow --eds "$EDS" --inhibit 500 --cob-id 0x1A5
 	on_9 'pdo map' tpdo2 2500:3/1 --transmission 3
+	on_9 'pdo map' rpdo1 5/8
 	on_9 'sdo write' Label ' "Pump; 2" ' --eds "$EDS"
 	on_9 'sdo write' 1016:1 0x000500C8
 	on_9 'sdo write' Set-point 50 --eds "$EDS"
@@ -85,13 +86,13 @@ test_a_dry_run_lists_the_writes_and_makes_none() {
 	assert_eq "$(on_9 download "$tmp/swap.dcf" --dry-run | awk '{ printf "%s=%s ", $1, $NF }')" \
 		"ENTRY=VALUE 1800:1=0x80000189 1801:3=20 2002:0=-7 1A01:0=0 1A01:1=0x25000210 \
 1A01:0=1 1800:1=0x00000289 1801:1=0x00000189 "
-	assert_match "$(canopenctl list)" "$NODE[^"$'\n'"]* operational"
+	assert_match "$(canopenctl list)" "${NODE}[^"$'\n'"]* operational"
 	assert_eq "$(canopenctl get "$NODE" Trim)" -5
 
 	assert_match "$(on_9 download "$tmp/swap.dcf" --json --progress 2>"$tmp/said")" \
 		'"dry_run":false,"saved":false,"writes":\[\{"entry":"1800:1",.*"data":"89010080"'
 	assert_match "$(<"$tmp/said")" '9 of 9 steps \(100%\)$'
-	assert_match "$(canopenctl list)" "$NODE[^"$'\n'"]* pre-operational"
+	assert_match "$(canopenctl list)" "${NODE}[^"$'\n'"]* pre-operational"
 	assert_match "$(on_9 diff "$tmp/swap.dcf" --json)" '"compared":6,"differences":\[\]'
 }
 

@@ -36,7 +36,7 @@ void setup_require_identity(struct device *device);
 
 /* upload.c */
 
-/* Return: whether upload records this entry: no command, output or process value. */
-bool is_setting(const struct kco_entry *entry);
+/* Return: whether the entry can be read and written, and is no command or output. */
+bool is_setting(const struct kco_dict *dict, const struct kco_entry *entry);
 
 #endif

@@ -119,7 +119,7 @@ static void add_defaults(struct kco_dict *dict, struct kco_setup *setup)
 		size_t size;
 
 		data = kco_entry_bytes(entry, KCO_DEFAULT, &size);
-		if (!data || !is_setting(entry))
+		if (!data || !is_setting(dict, entry))
 			continue;
 		if (kco_entry_number(entry, KCO_DEFAULT, &bits) == KCO_PLUS_NODE_ID)
 			must(kco_entry_set_number(entry, KCO_PARAMETER, bits, KCO_PLUS_NODE_ID));

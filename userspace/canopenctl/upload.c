@@ -17,15 +17,15 @@
 /**
  * struct upload - one run of the command
  * @device: with the dictionary that takes the values
- * @pdos: the device's PDOs as they are now
- * @pdo_count: how many
+ * @outputs: the entries that its RPDOs map, now or by default
+ * @output_count: how many
  * @recorded: how many values were taken
  * @left_out: JSON: the writable entries that were not, and why
  */
 struct upload {
 	struct device device;
-	struct pdo *pdos;
-	size_t pdo_count;
+	struct pdo_field *outputs;
+	size_t output_count;
 	size_t recorded;
 	struct json_object *left_out;
 };
@@ -35,20 +35,50 @@ static bool is_readable_parameter(const struct kco_entry *entry)
 	return kco_entry_is_downloaded(entry) && kco_entry_access(entry) != CANOPEN_ACCESS_WO;
 }
 
-bool is_setting(const struct kco_entry *entry)
+bool is_setting(const struct kco_dict *dict, const struct kco_entry *entry)
 {
 	uint16_t index = kco_entry_index(entry);
 
-	return is_readable_parameter(entry) && (index < OD_OS_COMMAND || index > OD_OS_PROMPT);
+	return is_readable_parameter(entry) && !kco_dict_is_transient(dict, entry) &&
+	       (index < OD_OS_COMMAND || index > OD_OS_PROMPT);
 }
 
-static bool is_received(const struct upload *upload, const struct value *value)
+static void add_output(struct upload *upload, struct pdo_field field)
 {
-	for (const struct pdo *pdo = upload->pdos; pdo < upload->pdos + upload->pdo_count; pdo++)
+	upload->outputs = grow_array(upload->outputs, upload->output_count, sizeof(field));
+	upload->outputs[upload->output_count++] = field;
+}
+
+/* A set-point stays one when its RPDO has been given to something else. */
+static void find_outputs(struct upload *upload)
+{
+	const struct kco_entry *entry;
+	uint64_t mapped = 0, bits;
+	size_t count;
+	const struct pdo *pdos = pdo_read_all(&upload->device, &count);
+
+	for (const struct pdo *pdo = pdos; count--; pdo++)
 		for (unsigned int i = 0; !pdo->transmit && i < pdo->count; i++)
-			if (pdo->fields[i].index == value->index &&
-			    pdo->fields[i].sub == value->sub)
-				return true;
+			add_output(upload, pdo->fields[i]);
+	kco_dict_for_each(entry, upload->device.dict) {
+		if (kco_entry_index(entry) < CO_OD_RPDO_MAPPING ||
+		    kco_entry_index(entry) >= CO_OD_TPDO)
+			continue;
+		kco_entry_number(entry, KCO_DEFAULT, &bits);
+		if (!kco_entry_sub(entry))
+			mapped = bits;
+		else if (kco_entry_sub(entry) <= mapped)
+			add_output(upload, (struct pdo_field){ CO_MAPPING_INDEX(bits),
+							       CO_MAPPING_SUB(bits) });
+	}
+}
+
+static bool is_output(const struct upload *upload, const struct value *value)
+{
+	for (size_t i = 0; i < upload->output_count; i++)
+		if (upload->outputs[i].index == value->index &&
+		    upload->outputs[i].sub == value->sub)
+			return true;
 	return false;
 }
 
@@ -104,7 +134,8 @@ static bool is_wanted(struct upload *upload, const struct kco_entry *entry,
 	if (!is_readable_parameter(entry))
 		return option(OPT_ALL) && kco_entry_access(entry) != CANOPEN_ACCESS_WO &&
 		       value->type != CANOPEN_TYPE_DOMAIN && value->index >= CO_OD_COMM_FIRST;
-	if (option(OPT_ALL) || (is_setting(entry) && !is_received(upload, value)))
+	if (option(OPT_ALL) ||
+	    (is_setting(upload->device.dict, entry) && !is_output(upload, value)))
 		return true;
 	leave_out(upload, value, "it is a command or an output");
 	return false;
@@ -166,8 +197,9 @@ static void upload(const struct command *command, char **words)
 	if (!device_dict(&upload.device))
 		usage_error("a device does not list its entries: name its description with --eds");
 	setup_require_identity(&upload.device);
-	upload.pdos = pdo_read_all(&upload.device, &upload.pdo_count);
+	find_outputs(&upload);
 	record_all(&upload);
+	free(upload.outputs);
 
 	memory = must_alloc(open_memstream(&content, &size));
 	must(kco_eds_write(upload.device.dict, memory, KCO_EDS_DCF));

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* The steps that read one PDO of another device, and those that change it. */
+#include "cia301_rules.h"
 #include "eds/setup/action.h"
 
 static const struct pdo_field {
@@ -19,12 +20,9 @@ static const struct pdo_field {
 
 #define ALL_FIELDS (2 * KCO_PDO_MAPPING - 1)
 
-/* Of the multiplexed PDOs, only a DAM producer maps anything: the source of its value. */
 unsigned int kci_mapped_entries(uint16_t mapping, uint32_t count)
 {
-	if (count == CO_MPDO_SAM || count == CO_MPDO_DAM)
-		return count == CO_MPDO_DAM && mapping >= CO_OD_TPDO_MAPPING;
-	return count;
+	return co_mapping_entries(count, mapping >= CO_OD_TPDO_MAPPING);
 }
 
 static int check_record(const struct kco_pdo *pdo)
