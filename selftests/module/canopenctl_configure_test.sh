@@ -67,7 +67,7 @@ test_an_upload_suits_a_spare_part_with_another_node_id() {
 	add_node 9
 	on_9 'pdo map' tpdo2 2500:2/16
 	assert_match "$(on_9 upload "$tmp/9.dcf" --eds "$EDS" --json)" \
-		'^\{"node_id":9,"file":".*","values":[0-9]+,"left_out":\[\{"entry":"2540:1",'
+		'^\{"id":9,"file":".*","values":[0-9]+,"left_out":\[\{"entry":"2540:1",'
 	sed 's/^DefaultValue=0x44/DefaultValue=0x45/' "$EDS" >"$tmp/spare.eds"
 	EDS=$tmp/spare.eds add_node 10
 	canopenctl download "$NEAR" 10 "$tmp/9.dcf" 2>"$tmp/said"

@@ -148,7 +148,7 @@ static void diff(const struct command *command, char **words)
 	compare_values(&device, &report, &run);
 	differences = json_object_array_length(report.array);
 
-	json_put_number(object, "node_id", device.server);
+	json_put_number(object, "id", device.server);
 	json_put_text(object, "file", words[2]);
 	json_put_number(object, "compared", report.compared);
 	json_put(object, "differences", report.array);

@@ -10,7 +10,7 @@ static void print_json(const struct device *device, const char *path, const stru
 	struct json_object *object = json_new_object();
 	struct json_object *writes;
 
-	json_put_number(object, "node_id", device->server);
+	json_put_number(object, "id", device->server);
 	json_put_text(object, "file", path);
 	json_put_bool(object, "dry_run", run->is_dry);
 	json_put_bool(object, "saved", option(OPT_SAVE) && !run->is_dry);

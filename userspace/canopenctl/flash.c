@@ -193,7 +193,7 @@ static void print_result(const struct flash *flash, size_t size, bool has_id, ui
 		return;
 	}
 	object = json_new_object();
-	json_put_number(object, "node_id", flash->device.server);
+	json_put_number(object, "id", flash->device.server);
 	json_put_number(object, "program", flash->program);
 	json_put_number(object, "size", size);
 	json_put_number_or_null(object, "software_id", has_id, id);

@@ -207,7 +207,7 @@ static void upload(const struct command *command, char **words)
 	file_write(words[2], pool_add(content), size);
 
 	object = json_new_object();
-	json_put_number(object, "node_id", upload.device.server);
+	json_put_number(object, "id", upload.device.server);
 	json_put_text(object, "file", words[2]);
 	json_put_number(object, "values", upload.recorded);
 	json_put(object, "left_out", upload.left_out);
