@@ -40,7 +40,7 @@ all: userspace module
 
 # The library and the programs
 
-PKGS := libnl-genl-3.0 libnl-route-3.0 json-c inih
+PKGS := libnl-genl-3.0 libnl-route-3.0 json-c inih expat
 # Each of these uses only those before it, which "make lint" checks.
 LIB_FOLDERS := $(addprefix lib/,dict eds node storage device profiles)
 GATEWAY ?= 1

@@ -206,6 +206,7 @@ struct kco_entry *kci_dict_add_copy(struct kco_dict *dict, uint16_t index, uint8
 	if (!entry)
 		return NULL;
 	entry->flags = from->flags;
+	entry->obj_flags = from->obj_flags;
 	entry->capacity = from->capacity;
 	entry->line = from->line;
 	for (int slot = 0; slot < KCO_INITIAL; slot++) {

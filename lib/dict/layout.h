@@ -18,6 +18,10 @@ struct kci_slot {
 	bool node_id;
 };
 
+/* ObjFlags: what a configuration tool is to leave alone */
+#define KCI_OBJ_NO_DOWNLOAD (1U << 0)
+#define KCI_OBJ_NO_SCAN	    (1U << 1)
+
 struct kco_entry {
 	struct kci_slot slots[KCO_INITIAL];
 	char *name;
@@ -28,6 +32,7 @@ struct kco_entry {
 	uint8_t type;
 	uint8_t access;
 	uint8_t flags;
+	uint8_t obj_flags; /* KCI_OBJ_* */
 };
 
 struct kci_object {
@@ -61,6 +66,7 @@ struct kco_dict {
 	size_t info_bytes; /* of its lines as text */
 	unsigned int node_id;
 	unsigned int bitrate;
+	size_t warnings; /* of the file that it was loaded from */
 };
 
 struct kci_object *kci_dict_object(const struct kco_dict *dict, uint16_t index);

@@ -124,7 +124,7 @@ size_t kci_utf16_put(uint8_t *out, uint32_t code)
 
 static bool is_printable(uint32_t code)
 {
-	return code >= ' ' && (code < 0x7f || code >= 0xa0) && code != KCI_NOT_UTF8;
+	return !kci_is_control(code) && code != KCI_NOT_UTF8;
 }
 
 size_t kci_escape(char *out, size_t size, const char *text, size_t length)

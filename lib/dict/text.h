@@ -25,6 +25,11 @@ static inline char kci_lower(char c)
 	return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
 }
 
+static inline bool kci_is_control(uint32_t code)
+{
+	return code < ' ' || (code >= 0x7f && code < 0xa0);
+}
+
 /* The value of a hexadecimal digit, or -1. */
 static inline int kci_hex_digit(char c)
 {

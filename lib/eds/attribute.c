@@ -192,6 +192,19 @@ static unsigned int read_flags(struct eds_file *file, struct eds_fields *fields)
 	return flags | (mappable ? CANOPEN_ENTRY_MAPPABLE : 0);
 }
 
+/* Only a hint for configuration tools, so one that is unreadable is no flaw. */
+static uint8_t read_obj_flags(struct eds_fields *fields, const struct eds_fields *parent)
+{
+	const struct eds_key *key = &fields->key[EDS_OBJ_FLAGS];
+	uint64_t bits;
+
+	if (!kci_eds_strip(&fields->key[EDS_OBJ_FLAGS]) && parent)
+		key = &parent->key[EDS_OBJ_FLAGS];
+	if (!eds_given(key) || kci_number_parse(CANOPEN_TYPE_U32, key->value, 0, &bits))
+		return 0;
+	return bits & (KCI_OBJ_NO_DOWNLOAD | KCI_OBJ_NO_SCAN);
+}
+
 static int read_capacity(struct eds_file *file, struct kco_entry *entry, struct eds_key *key)
 {
 	unsigned int capacity;
@@ -226,6 +239,7 @@ int kci_eds_read_entry(struct eds_file *file, struct kco_entry *entry, struct ed
 	entry->access = access;
 	entry->type = read_type(file, fields, parent);
 	entry->flags = read_flags(file, fields);
+	entry->obj_flags = read_obj_flags(fields, parent);
 
 	for (int field = EDS_UPLOAD_FILE; field <= EDS_DOWNLOAD_FILE; field++)
 		if (eds_given(&fields->key[field]))

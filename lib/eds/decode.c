@@ -32,8 +32,6 @@ static const struct {
 } other_formats[] = {
 	{ "<!doctype html", "a web page; download the raw file" },
 	{ "<html", "a web page; download the raw file" },
-	{ "<?xml", "XML; export an XDD or XDC file as EDS first" },
-	{ "<ISO15745", "XML; export an XDD or XDC file as EDS first" },
 	{ "PK\3\4", "a ZIP archive; unpack it first" },
 	{ "\x1f\x8b", "a gzip file; unpack it first" },
 	{ "%PDF-", "a PDF document" },
@@ -61,7 +59,7 @@ static bool is_encoded(const uint8_t *data, size_t size, const struct encoding *
 	return true;
 }
 
-static char *to_utf8(const uint8_t *data, size_t *size)
+static char *to_utf8(struct eds_file *file, const uint8_t *data, size_t *size)
 {
 	char *text;
 
@@ -70,6 +68,7 @@ static char *to_utf8(const uint8_t *data, size_t *size)
 
 		if (!is_encoded(data, *size, encoding))
 			continue;
+		file->unicode = true;
 		text = malloc(2 * *size + 1);
 		if (text)
 			*size = kci_wide_to_utf8(text, data, *size, encoding->width,
@@ -108,12 +107,23 @@ static void normalise(struct eds_file *file, const char *in, const char *end)
 	*out = '\0';
 }
 
+/* Other text may begin with a bracket too, and have sections further on. */
+static bool is_xml(const char *start)
+{
+	const char *name = start + strcspn(start, ": \t\r\n>");
+
+	if (*start != '<')
+		return false;
+	return start[1] == '?' || start[1] == '!' ||
+	       kci_after(*name == ':' ? name + 1 : start + 1, "ISO15745");
+}
+
 int kci_eds_decode(struct eds_file *file, const uint8_t *data, size_t size)
 {
 	const char *start;
 	char *end;
 
-	file->text = to_utf8(data, &size);
+	file->text = to_utf8(file, data, &size);
 	if (!file->text)
 		return kci_no_memory();
 	for (end = file->text + size; end > file->text; end--) {
@@ -127,6 +137,8 @@ int kci_eds_decode(struct eds_file *file, const uint8_t *data, size_t size)
 	for (size_t i = 0; i < ARRAY_SIZE(other_formats); i++)
 		if (kci_after(kci_skip_blanks(start), other_formats[i].start))
 			return not_eds(file, other_formats[i].what);
+	file->unicode |= start != file->text;
+	file->xml = is_xml(kci_skip_blanks(start));
 	normalise(file, start, end);
 
 	for (start = file->text; *start && !file->binary; start++)
@@ -151,6 +163,9 @@ int kci_eds_identify(const struct eds_file *file)
 
 	if (file->count && file->sections[file->count - 1].index >= CO_OD_DEVICE_TYPE)
 		return 0;
+	if (file->xml)
+		return kci_fail(EBADMSG, "%s: the file describes no object, such as 1000",
+				file->name);
 	if (has_section(file, "Device") && has_section(file, "File"))
 		return not_eds(file, "an EtherNet/IP or DeviceNet EDS file");
 	if (has_section(file, "FileInfo") || has_section(file, "DeviceInfo"))
@@ -161,6 +176,6 @@ int kci_eds_identify(const struct eds_file *file)
 	if (file->binary)
 		return not_eds(file, "binary data");
 	if (*start == '<')
-		return not_eds(file, "XML; export an XDD or XDC file as EDS first");
+		return not_eds(file, "XML, but no XDD or XDC file");
 	return not_eds(file, "text without the section of any object, such as [1000]");
 }

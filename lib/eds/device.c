@@ -109,23 +109,6 @@ static int read_info(struct eds_file *file, size_t count, enum kci_info_section 
 	return ret < 0 ? ret : 0;
 }
 
-static void check_modules(struct eds_file *file, size_t count)
-{
-	for (struct eds_section *at = file->sections; at < file->sections + count; at++) {
-		struct eds_key key;
-		unsigned int modules;
-
-		if (!kci_same(at->name, "SupportedModules"))
-			continue;
-		while (kci_eds_next_key(file, at, &key))
-			if (kci_same(key.name, "NrOfEntries") &&
-			    kci_eds_count(file, &key, CANOPEN_TYPE_U16, &modules) && modules)
-				kci_eds_warn(
-					file, at->line,
-					"modules are not supported; their objects are left out");
-	}
-}
-
 int kci_eds_read_device(struct eds_file *file, size_t count)
 {
 	/* What matters most first, as there may not be room for all. */
@@ -139,6 +122,5 @@ int kci_eds_read_device(struct eds_file *file, size_t count)
 		if (err)
 			return err;
 	}
-	check_modules(file, count);
 	return 0;
 }

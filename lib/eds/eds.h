@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
  * The steps of loading an EDS or DCF file: decode it, find its sections, sort them,
- * build an object from each run of one index, and check the whole.
+ * build an object from each run of one index, fit the modules, and check the whole.
+ * An XDD or XDC file differs only in how its sections are found: see xdd/.
  *
  * The text is read by hand, since INI libraries have a fixed line buffer, cut values
  * at a semicolon or give no line numbers.
@@ -23,21 +24,12 @@
 
 /* In the order in which the sections of one index are read. */
 enum eds_kind {
-	EDS_NAMED,  /* not of an object; its index is 0 */
-	EDS_OBJECT, /* [1018] */
-	EDS_SUB,    /* [1018sub1] */
-	EDS_NAMES,  /* [1016Name] */
-	EDS_VALUES, /* [1016Value] */
-};
-
-struct eds_section {
-	const char *name;
-	char *body; /* the lines not yet read; reading cuts them up */
-	unsigned int line;
-	unsigned int lines_read;
-	uint16_t index;
-	uint8_t sub;
-	uint8_t kind;
+	EDS_NAMED,		/* not of an object; its index is 0 */
+	EDS_OBJECT,		/* [1018] */
+	EDS_SUB,		/* [1018sub1] */
+	EDS_NAMES,		/* [1016Name] */
+	EDS_VALUES,		/* [1016Value] */
+	EDS_EXTENSION_OF_ARRAY, /* [M1SubExt6000] */
 };
 
 struct eds_key {
@@ -47,12 +39,32 @@ struct eds_key {
 	unsigned int line; /* 0 if the key is absent */
 };
 
+struct eds_section {
+	const char *name;
+	char *body;	      /* the lines not yet read; reading cuts them up */
+	struct eds_key *keys; /* in place of a body */
+	unsigned int key_count;
+	unsigned int line;
+	unsigned int lines_read; /* or keys */
+	uint16_t module;	 /* the x of [Mx...], in module.c */
+	uint16_t index;
+	uint8_t sub;
+	uint8_t kind;
+};
+
+struct eds_copy;
 struct eds_warning;
 
 struct eds_file {
 	const char *name;
 	char *text;
 	bool binary;
+	bool unicode; /* by its mark or its width */
+	bool xml;
+	struct eds_copy *copies;
+	size_t copied;
+	const unsigned int *modules; /* that the caller fits */
+	size_t module_count;
 	struct eds_section *sections;
 	size_t count;
 	struct kco_dict *dict;
@@ -75,10 +87,14 @@ enum eds_field {
 	EDS_PDO_MAPPING,
 	EDS_SUB_NUMBER,
 	EDS_COMPACT,
+	EDS_OBJ_FLAGS,
+	EDS_COUNT,
+	EDS_OBJ_EXTEND,
 	EDS_UPLOAD_FILE,
 	EDS_DOWNLOAD_FILE,
 	EDS_CAPACITY,
 	EDS_FLAGS,
+	EDS_EXACT_NAME,
 	EDS_EXACT_DEFAULT,
 	EDS_EXACT_PARAMETER,
 	EDS_SLOTS, /* plus an enum kco_slot */
@@ -137,6 +153,8 @@ ssize_t kci_eds_read_file(const char *path, char **data);
 /* report.c */
 void kci_eds_warn(struct eds_file *file, unsigned int line, const char *format, ...)
 	KCI_PRINTF(3, 4);
+/* Put the file's name and @line before kco_error(). Returns the load's error. */
+int kci_eds_fail_at(const struct eds_file *file, unsigned int line, int err);
 int kci_eds_report(struct eds_file *file, bool strict, kco_warning_fn warn, void *context);
 void kci_eds_free_warnings(struct eds_file *file);
 
@@ -146,14 +164,33 @@ int kci_eds_identify(const struct eds_file *file);
 
 /* section.c */
 char *kci_eds_trim(char *text);
+/* The same for text that ends at *@end, which moves. */
+char *kci_eds_trim_span(char *text, char **end);
+/* Take the kind, index and sub-index from @name. Returns false if it has none. */
+bool kci_eds_locate(struct eds_section *section, const char *name);
+/* The result lasts until the next call, and @name has to outlast it. */
+struct eds_section *kci_eds_add_section(struct eds_file *file, const char *name, unsigned int line);
+void kci_eds_sort(struct eds_section *sections, size_t count);
 int kci_eds_split(struct eds_file *file);
 bool kci_eds_next_key(struct eds_file *file, struct eds_section *section, struct eds_key *key);
-void kci_eds_read_fields(struct eds_file *file, struct eds_section *section,
-			 struct eds_fields *fields);
 void kci_eds_warn_twice(struct eds_file *file, const struct eds_section *first,
 			const struct eds_section *again);
 
+/* pool.c: a copy lasts as long as the sections. A key's value is copied, its name is not. */
+char *kci_eds_copy(struct eds_file *file, const char *text);
+int kci_eds_add_key(struct eds_file *file, struct eds_section *section, const char *name,
+		    const char *value, unsigned int line);
+void kci_eds_free_sections(struct eds_file *file);
+
+/* xdd/entry.c: kci_eds_split() for XML */
+int kci_xdd_split(struct eds_file *file);
+
+/* field.c */
+void kci_eds_read_fields(struct eds_file *file, struct eds_section *section,
+			 struct eds_fields *fields);
+
 /* repair.c */
+void kci_eds_blank_controls(char *text);
 char *kci_eds_unquote(char *text);
 char *kci_eds_label(char *text);
 bool kci_eds_strip(struct eds_key *key);
@@ -173,11 +210,16 @@ int kci_eds_read_entry(struct eds_file *file, struct kco_entry *entry, struct ed
 		       const struct eds_fields *parent);
 
 /* object.c */
+int kci_eds_count_memory(struct eds_file *file, const struct kco_entry *entry);
 int kci_eds_read_object(struct eds_file *file, struct eds_section *sections, size_t count);
 
-/* device.c and list.c: @count sections of EDS_NAMED come first */
+/* device.c, module.c and list.c: @count sections of EDS_NAMED come first */
 int kci_eds_read_device(struct eds_file *file, size_t count);
+int kci_eds_read_modules(struct eds_file *file, size_t count);
 int kci_eds_check_lists(struct eds_file *file, size_t count);
+
+/* predefined.c */
+void kci_eds_repair_cob_ids(struct eds_file *file);
 
 /* check.c */
 int kci_eds_check(struct eds_file *file);

@@ -111,10 +111,13 @@ static unsigned int write_kept(const struct header *header)
 
 	for (size_t i = 0; i < dict->info_count; i++) {
 		const struct kci_info *info = &dict->info[i];
+		char value[KCI_MAX_INFO];
 
 		if (info->section != header->section || is_counted(info))
 			continue;
-		fprintf(header->out, "%s=%s\n", info->key, info->value);
+		snprintf(value, sizeof(value), "%s", info->value);
+		kci_eds_blank_controls(value);
+		fprintf(header->out, "%s=%s\n", info->key, value);
 		count++;
 	}
 	return count;

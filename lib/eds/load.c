@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Loading an EDS or DCF file, from a path or from memory. */
+/* Loading an EDS, DCF, XDD or XDC file, from a path or from memory. */
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -11,7 +11,7 @@
 
 static int too_big(const char *name)
 {
-	return kci_fail(EFBIG, "%s: too large: the limit for an EDS or DCF file is %d MiB", name,
+	return kci_fail(EFBIG, "%s: too large: the limit for a device's file is %d MiB", name,
 			KCO_MAX_EDS_SIZE >> 20);
 }
 
@@ -26,36 +26,47 @@ static size_t run_end(const struct eds_file *file, size_t first, uint16_t index)
 static int build(struct eds_file *file)
 {
 	size_t named = run_end(file, 0, 0);
+	int err;
 
 	file->dict = kco_dict_new();
 	if (!file->dict)
 		return -ENOMEM;
 	for (size_t first = named, end; first < file->count; first = end) {
 		struct eds_section *sections = &file->sections[first];
-		int err;
 
 		end = run_end(file, first, sections->index);
 		err = kci_eds_read_object(file, sections, end - first);
 		if (err)
-			return kci_fail(err == -ERANGE ? E2BIG : err, "%s:%u: %s", file->name,
-					sections->line, kco_error());
+			return kci_eds_fail_at(file, sections->line, err);
 	}
 	eds_subject(file, 0, 0);
-	return kci_eds_read_device(file, named)		?:
-		       kci_eds_check_lists(file, named) ?:
-							  kci_eds_check(file);
+	err = kci_eds_read_device(file, named);
+	if (!err)
+		err = kci_eds_read_modules(file, named);
+	if (!err)
+		err = kci_eds_check_lists(file, named);
+	if (err)
+		return err;
+	kci_eds_repair_cob_ids(file);
+	return kci_eds_check(file);
 }
 
 static int load(struct eds_file *file, const void *data, size_t size, unsigned int flags)
 {
+	int err;
+
 	if (flags & ~KCO_EDS_STRICT)
 		return kci_fail(EINVAL, "%s: flags 0x%X are not for loading", file->name, flags);
 	if (size > KCO_MAX_EDS_SIZE)
 		return too_big(file->name);
-	return kci_eds_decode(file, data, size) ?:
-		       kci_eds_split(file)	?:
-		       kci_eds_identify(file)	?:
-						  build(file);
+	err = kci_eds_decode(file, data, size);
+	if (!err)
+		err = file->xml ? kci_xdd_split(file) : kci_eds_split(file);
+	if (!err)
+		err = kci_eds_identify(file);
+	if (err)
+		return err;
+	return build(file);
 }
 
 /* Below 0x1000 there are only definitions of types. */
@@ -69,25 +80,39 @@ static bool has_object(const struct kco_dict *dict)
 	return false;
 }
 
+static struct kco_dict *parse(struct eds_file *file, const void *data, size_t size,
+			      unsigned int flags, kco_warning_fn warn, void *context)
+{
+	int err = load(file, data, size, flags);
+
+	if (!err)
+		err = kci_eds_report(file, flags & KCO_EDS_STRICT, warn, context);
+	if (!err && !has_object(file->dict))
+		err = kci_fail(EBADMSG, "%s: none of the file's objects is usable", file->name);
+
+	kci_eds_free_warnings(file);
+	kci_eds_free_sections(file);
+	free(file->text);
+	if (!err) {
+		file->dict->warnings = file->warning_count;
+		return file->dict;
+	}
+	kco_dict_free(file->dict);
+	errno = -err;
+	return NULL;
+}
+
 struct kco_dict *kco_eds_parse(const char *name, const void *data, size_t size, unsigned int flags,
 			       kco_warning_fn warn, void *context)
 {
 	struct eds_file file = { .name = name };
-	int err = load(&file, data, size, flags);
 
-	if (!err)
-		err = kci_eds_report(&file, flags & KCO_EDS_STRICT, warn, context);
-	if (!err && !has_object(file.dict))
-		err = kci_fail(EBADMSG, "%s: none of the file's objects is usable", name);
+	return parse(&file, data, size, flags, warn, context);
+}
 
-	kci_eds_free_warnings(&file);
-	free(file.sections);
-	free(file.text);
-	if (!err)
-		return file.dict;
-	kco_dict_free(file.dict);
-	errno = -err;
-	return NULL;
+size_t kco_eds_warnings(const struct kco_dict *dict)
+{
+	return dict->warnings;
 }
 
 /* A pipe has no size, so read until the end or the limit. Returns the length. */
@@ -141,9 +166,10 @@ ssize_t kci_eds_read_file(const char *path, char **data)
 	return size;
 }
 
-struct kco_dict *kco_eds_load(const char *path, unsigned int flags, kco_warning_fn warn,
-			      void *context)
+struct kco_dict *kco_eds_load_modules(const char *path, const unsigned int *modules, size_t count,
+				      unsigned int flags, kco_warning_fn warn, void *context)
 {
+	struct eds_file file = { .name = path, .modules = modules, .module_count = count };
 	struct kco_dict *dict;
 	char *data;
 	ssize_t size = kci_eds_read_file(path, &data);
@@ -151,9 +177,15 @@ struct kco_dict *kco_eds_load(const char *path, unsigned int flags, kco_warning_
 
 	if (size < 0)
 		return NULL;
-	dict = kco_eds_parse(path, data, size, flags, warn, context);
+	dict = parse(&file, data, size, flags, warn, context);
 	err = errno;
 	free(data);
 	errno = err;
 	return dict;
+}
+
+struct kco_dict *kco_eds_load(const char *path, unsigned int flags, kco_warning_fn warn,
+			      void *context)
+{
+	return kco_eds_load_modules(path, NULL, 0, flags, warn, context);
 }

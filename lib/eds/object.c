@@ -21,7 +21,7 @@ struct object {
 	unsigned int compact;
 };
 
-static int count_memory(struct eds_file *file, const struct kco_entry *entry)
+int kci_eds_count_memory(struct eds_file *file, const struct kco_entry *entry)
 {
 	file->memory += kco_entry_capacity(entry) + strlen(kco_entry_name(entry));
 	if (file->memory <= CANOPEN_MAX_MEMORY)
@@ -36,7 +36,7 @@ static int add(struct object *object, uint8_t sub, const struct kco_entry *patte
 
 	if (!kci_dict_add_copy(file->dict, object->index, sub, pattern))
 		return -errno;
-	return count_memory(file, pattern);
+	return kci_eds_count_memory(file, pattern);
 }
 
 static int add_entry(struct object *object, uint8_t sub, struct eds_fields *fields,
@@ -159,7 +159,7 @@ static int apply_key(struct object *object, enum eds_kind kind, struct kco_entry
 		key->name = "the value";
 		err = kci_eds_read_slot(file, entry, KCO_PARAMETER, key);
 	}
-	return err ?: count_memory(file, entry);
+	return err ?: kci_eds_count_memory(file, entry);
 }
 
 /* [1016Name] and [1016Value], whose keys are decimal sub-indices */
@@ -280,6 +280,7 @@ static int add_members(struct object *object)
 	int err;
 
 	kci_eds_strip(&object->head.key[EDS_ACCESS_TYPE]);
+	kci_eds_strip(&object->head.key[EDS_OBJ_FLAGS]);
 	err = add_subs(object);
 	if (!err && object->compact)
 		err = add_compact(object);

@@ -6,6 +6,7 @@
  * is rewritten to one. A warning always shows how it was read.
  */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "eds/eds.h"
@@ -16,6 +17,19 @@
 #define HEX_DIGITS     DIGITS "abcdefABCDEF"
 /* Every integer below it is a double. */
 #define EXACT_DOUBLES 0x1p53
+
+/* C0, DEL and, in UTF-8, C1: they would end a line, or command a terminal. */
+void kci_eds_blank_controls(char *text)
+{
+	const char *end = text + strlen(text), *next = text;
+
+	while (next < end) {
+		char *at = text + (next - text);
+
+		if (kci_is_control(kci_utf8_take(&next, end)))
+			memset(at, ' ', next - at);
+	}
+}
 
 /* CiA 306 has no quoting, but authors who write a pair mean the text between. */
 char *kci_eds_unquote(char *text)
@@ -37,12 +51,24 @@ char *kci_eds_label(char *text)
 	return text;
 }
 
+/* A # with no blank beside it may be part of a number, as in 16#FF. */
+static char *find_comment(char *text)
+{
+	char *at = text;
+
+	for (; *at && *at != ';'; at++)
+		if (*at == '#' &&
+		    (!at[1] || kci_is_blank(at[1]) || (at > text && kci_is_blank(at[-1]))))
+			break;
+	return at;
+}
+
 /* Cut a comment and quotes from a value that is not text. Returns whether any is left. */
 bool kci_eds_strip(struct eds_key *key)
 {
 	if (!key->line)
 		return false;
-	key->value[strcspn(key->value, ";#")] = '\0';
+	*find_comment(key->value) = '\0';
 	key->value = kci_eds_trim(kci_eds_unquote(kci_eds_trim(key->value)));
 	return *key->value;
 }
@@ -60,6 +86,26 @@ static bool means_node_id(const char *term)
 	return kci_same(kci_after(letters, "my") ?: letters, "nodeid");
 }
 
+/* 16#FF and 2#1010_0101, as IEC 61131-3 has them. After any other number, # begins a comment. */
+static char *repair_based(char *out, const char *term, const char *mark)
+{
+	char digits[LONGEST_REPAIR] = "", *end;
+	unsigned long base = strtoul(term, &end, 10);
+	unsigned long long value;
+	size_t length = 0;
+
+	if (end != mark || (base != 2 && base != 8 && base != 10 && base != 16))
+		return out + sprintf(out, "%.*s", *term == '-' ? 0 : (int)(mark - term), term);
+	for (const char *at = mark + 1; *at; at++)
+		if (*at != '_')
+			digits[length++] = *at;
+	errno = 0;
+	value = strtoull(digits, &end, base);
+	if (errno || *end || kci_hex_digit(*digits) < 0)
+		return stpcpy(out, term);
+	return out + sprintf(out, base == 10 ? "%llu" : "0x%llX", value);
+}
+
 /* Appends at most eight bytes more than @term has. Returns the new end. */
 static char *repair_term(char *out, char *term)
 {
@@ -67,6 +113,8 @@ static char *repair_term(char *out, char *term)
 
 	if (means_node_id(term))
 		return stpcpy(out, "$NODEID");
+	if (strchr(term, '#'))
+		return repair_based(out, term, strchr(term, '#'));
 	if (length > 1 && kci_lower(term[length - 1]) == 'h' &&
 	    strspn(term, HEX_DIGITS " ") == length - 1) {
 		out = stpcpy(out, "0x");

@@ -46,6 +46,11 @@ void kci_eds_warn(struct eds_file *file, unsigned int line, const char *format, 
 	file->warnings[order] = (struct eds_warning){ strdup(escaped), line, order };
 }
 
+int kci_eds_fail_at(const struct eds_file *file, unsigned int line, int err)
+{
+	return kci_fail(err == -ERANGE ? E2BIG : err, "%s:%u: %s", file->name, line, kco_error());
+}
+
 static int by_line(const void *left, const void *right)
 {
 	const struct eds_warning *a = left, *b = right;

@@ -9,26 +9,6 @@
 #define MAX_SECTIONS (4 * CANOPEN_MAX_ENTRIES)
 #define INDEX_DIGITS 4
 
-const char *const kci_eds_field_names[EDS_FIELDS] = {
-	[EDS_PARAMETER_NAME] = "ParameterName",
-	[EDS_OBJECT_TYPE] = "ObjectType",
-	[EDS_DATA_TYPE] = "DataType",
-	[EDS_ACCESS_TYPE] = "AccessType",
-	[EDS_PDO_MAPPING] = "PDOMapping",
-	[EDS_SUB_NUMBER] = "SubNumber",
-	[EDS_COMPACT] = "CompactSubObj",
-	[EDS_UPLOAD_FILE] = "UploadFile",
-	[EDS_DOWNLOAD_FILE] = "DownloadFile",
-	[EDS_CAPACITY] = EDS_EXTENSION "Capacity",
-	[EDS_FLAGS] = EDS_EXTENSION "Flags",
-	[EDS_EXACT_DEFAULT] = EDS_EXTENSION "DefaultValue",
-	[EDS_EXACT_PARAMETER] = EDS_EXTENSION "ParameterValue",
-	[EDS_SLOTS + KCO_DEFAULT] = "DefaultValue",
-	[EDS_SLOTS + KCO_LOW] = "LowLimit",
-	[EDS_SLOTS + KCO_HIGH] = "HighLimit",
-	[EDS_SLOTS + KCO_PARAMETER] = "ParameterValue",
-};
-
 /* What pasting and joining files leave: no-break space, zero-width space, byte-order mark. */
 static const char *const invisible[] = { "\xc2\xa0", "\xe2\x80\x8b", "\xef\xbb\xbf" };
 
@@ -58,16 +38,22 @@ static char *skip_blanks(char *text, const char *end)
 	return text;
 }
 
+char *kci_eds_trim_span(char *text, char **end)
+{
+	size_t blank;
+
+	text = skip_blanks(text, *end);
+	while ((blank = blank_length(text, *end - text, true)))
+		*end -= blank;
+	**end = '\0';
+	return text;
+}
+
 char *kci_eds_trim(char *text)
 {
 	char *end = text + strlen(text);
-	size_t blank;
 
-	text = skip_blanks(text, end);
-	while ((blank = blank_length(text, end - text, true)))
-		end -= blank;
-	*end = '\0';
-	return text;
+	return kci_eds_trim_span(text, &end);
 }
 
 static bool is_comment(const char *text)
@@ -102,9 +88,8 @@ static enum eds_kind kind_of_tail(const char *tail, unsigned int *sub)
 	return EDS_NAMED;
 }
 
-static void classify(struct eds_file *file, struct eds_section *section)
+bool kci_eds_locate(struct eds_section *section, const char *name)
 {
-	const char *name = section->name;
 	unsigned int index, sub = 0;
 	size_t digits;
 	const char *tail = scan_hex(name, &index, &digits);
@@ -112,34 +97,45 @@ static void classify(struct eds_file *file, struct eds_section *section)
 
 	/* Types are defined in sections as short as [A0], but [CAD] is likelier a word. */
 	if (digits == INDEX_DIGITS - 1 && !strpbrk(name, "0123456789"))
-		return;
-	if (kind != EDS_NAMED && index && index <= UINT16_MAX) {
-		section->kind = kind;
-		section->index = index;
-		section->sub = sub;
-	} else if (kci_is_digit(*name) && !strcasestr(name, "ObjectLinks") &&
-		   !strcasestr(name, "Denotation")) {
-		kci_eds_warn(file, section->line,
+		return false;
+	if (kind == EDS_NAMED || !index || index > UINT16_MAX)
+		return false;
+	section->kind = kind;
+	section->index = index;
+	section->sub = sub;
+	return true;
+}
+
+struct eds_section *kci_eds_add_section(struct eds_file *file, const char *name, unsigned int line)
+{
+	struct eds_section *section = file->sections;
+
+	if (file->count == MAX_SECTIONS)
+		return kci_fail_null(E2BIG, "too many sections: the limit is 65,536 entries");
+	if (!(file->count & (file->count - 1))) {
+		section = reallocarray(section, 2 * file->count ?: 1, sizeof(*section));
+		if (!section) {
+			kci_no_memory();
+			return NULL;
+		}
+		file->sections = section;
+	}
+	section += file->count++;
+	*section = (struct eds_section){ .name = name, .line = line };
+	if (!kci_eds_locate(section, name) && kci_is_digit(*name) &&
+	    !strcasestr(name, "ObjectLinks") && !strcasestr(name, "Denotation"))
+		kci_eds_warn(file, line,
 			     "[%.40s] is no index (0001 to FFFF) or sub-index (0 to FF); skipped",
 			     name);
-	}
+	return section;
 }
 
 /* @text follows the bracket, and ends with the line. */
-static int add_section(struct eds_file *file, char *text, unsigned int line, char *body)
+static int read_header(struct eds_file *file, char *text, unsigned int line, char *body)
 {
-	struct eds_section *section = file->sections;
 	char *tail = strchr(text, ']');
+	struct eds_section *section;
 
-	if (file->count == MAX_SECTIONS)
-		return kci_fail(E2BIG, "%s:%u: too many sections: the limit is 65,536 entries",
-				file->name, line);
-	if (!(file->count & (file->count - 1))) {
-		section = reallocarray(section, 2 * file->count ?: 1, sizeof(*section));
-		if (!section)
-			return kci_no_memory();
-		file->sections = section;
-	}
 	if (tail) {
 		*tail = '\0';
 		tail = kci_eds_trim(tail + 1);
@@ -148,20 +144,32 @@ static int add_section(struct eds_file *file, char *text, unsigned int line, cha
 	} else {
 		kci_eds_warn(file, line, "[%.40s lacks its ]", text);
 	}
-	section += file->count++;
-	*section = (struct eds_section){ .name = kci_eds_trim(text), .body = body, .line = line };
-	classify(file, section);
+	section = kci_eds_add_section(file, kci_eds_trim(text), line);
+	if (!section)
+		return kci_eds_fail_at(file, line, -errno);
+	section->body = body;
 	return 0;
+}
+
+static uint64_t rank(const struct eds_section *section)
+{
+	return (uint64_t)section->module << 32 | (uint32_t)section->index << 16 |
+	       section->kind << 8 | section->sub;
 }
 
 static int by_address(const void *left, const void *right)
 {
 	const struct eds_section *a = left, *b = right;
 
-	return a->index - b->index	 ?:
-		       a->kind - b->kind ?:
-		       a->sub - b->sub	 ?:
-					   (int)(a->line - b->line);
+	if (rank(a) != rank(b))
+		return rank(a) < rank(b) ? -1 : 1;
+	return (int)(a->line - b->line);
+}
+
+void kci_eds_sort(struct eds_section *sections, size_t count)
+{
+	if (count)
+		qsort(sections, count, sizeof(*sections), by_address);
 }
 
 int kci_eds_split(struct eds_file *file)
@@ -179,7 +187,7 @@ int kci_eds_split(struct eds_file *file)
 			/* Ends the body before, and the header. */
 			*text = '\0';
 			*end = '\0';
-			err = add_section(file, text + 1, line, next);
+			err = read_header(file, text + 1, line, next);
 			if (err)
 				return err;
 		} else if (!file->count && !junk && text < end && !is_comment(text)) {
@@ -187,14 +195,17 @@ int kci_eds_split(struct eds_file *file)
 			junk = true;
 		}
 	}
-	if (file->count)
-		qsort(file->sections, file->count, sizeof(*file->sections), by_address);
+	kci_eds_sort(file->sections, file->count);
 	return 0;
 }
 
 bool kci_eds_next_key(struct eds_file *file, struct eds_section *section, struct eds_key *key)
 {
-	while (*section->body) {
+	if (section->lines_read < section->key_count) {
+		*key = section->keys[section->lines_read++];
+		return true;
+	}
+	while (section->body && *section->body) {
 		char *end = strchrnul(section->body, '\n');
 		char *text = skip_blanks(section->body, end);
 		char *equals;
@@ -216,38 +227,6 @@ bool kci_eds_next_key(struct eds_file *file, struct eds_section *section, struct
 			kci_eds_warn(file, key->line, "\"%.40s\" is not KEY=VALUE; ignored", text);
 	}
 	return false;
-}
-
-static int field_of(const char *name)
-{
-	for (int field = 0; field < EDS_FIELDS; field++)
-		if (kci_lower(*name) == kci_lower(*kci_eds_field_names[field]) &&
-		    kci_same(name, kci_eds_field_names[field]))
-			return field;
-	return -1;
-}
-
-void kci_eds_read_fields(struct eds_file *file, struct eds_section *section,
-			 struct eds_fields *fields)
-{
-	struct eds_key key, misspelt = {};
-
-	*fields = (struct eds_fields){ .line = section->line };
-	while (kci_eds_next_key(file, section, &key)) {
-		int field = field_of(key.name);
-
-		if (field >= 0 && fields->key[field].line)
-			kci_eds_warn(file, key.line, "%s is given twice; line %u counts", key.name,
-				     fields->key[field].line);
-		else if (field >= 0)
-			fields->key[field] = key;
-		else if (kci_after(key.name, "Def") && *key.value)
-			misspelt = key;
-	}
-	/* Other unknown keys are a vendor's, but this one would make a default 0 unseen. */
-	if (misspelt.line && !fields->key[EDS_SLOTS + KCO_DEFAULT].line)
-		kci_eds_warn(file, misspelt.line,
-			     "the key %.40s is ignored; is DefaultValue meant?", misspelt.name);
 }
 
 void kci_eds_warn_twice(struct eds_file *file, const struct eds_section *first,

@@ -94,7 +94,9 @@ static int read_string(struct eds_file *file, struct kco_entry *entry, enum kco_
 		kci_eds_warn(file, key->line, "%s %.64s of a string is read as text", key->name,
 			     key->value);
 	if (*key->value) {
-		key->value = kci_eds_unquote(key->value);
+		/* XML has quotes of its own, so any in the value are meant. */
+		if (!file->xml)
+			key->value = kci_eds_unquote(key->value);
 		err = kco_entry_set_text(entry, slot, key->value);
 	}
 	if (err == -EINVAL)
@@ -185,15 +187,21 @@ static void check_limits(struct eds_file *file, struct kco_entry *entry, const s
 int kci_eds_read_slots(struct eds_file *file, struct kco_entry *entry, struct eds_fields *fields)
 {
 	struct eds_key *keys = &fields->key[EDS_SLOTS];
+	int err;
 
+	/* A number that some tool would choke on may stand in the comment alone. */
+	if (kco_type_size(entry->type) && !eds_given(&keys[KCO_DEFAULT]))
+		keys[KCO_DEFAULT] = fields->key[EDS_EXACT_DEFAULT];
 	for (int slot = 0; slot < KCO_INITIAL; slot++) {
-		int err = kci_eds_read_slot(file, entry, slot, &keys[slot]);
-
+		err = kci_eds_read_slot(file, entry, slot, &keys[slot]);
 		if (err)
 			return err;
 	}
 	check_limits(file, entry, keys);
-	return read_exact(file, entry, KCO_DEFAULT, &fields->key[EDS_EXACT_DEFAULT], &keys[KCO_DEFAULT]) ?:
-		       read_exact(file, entry, KCO_PARAMETER, &fields->key[EDS_EXACT_PARAMETER],
-				  &keys[KCO_PARAMETER]);
+	err = read_exact(file, entry, KCO_DEFAULT, &fields->key[EDS_EXACT_DEFAULT],
+			 &keys[KCO_DEFAULT]);
+	if (err)
+		return err;
+	return read_exact(file, entry, KCO_PARAMETER, &fields->key[EDS_EXACT_PARAMETER],
+			  &keys[KCO_PARAMETER]);
 }

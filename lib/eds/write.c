@@ -9,25 +9,32 @@
 char *kci_eds_plain_text(unsigned int type, const void *data, size_t size)
 {
 	char *text = kco_value_format(type, data, size, 0);
-	char *start = text, *trimmed;
+	char *start = text, *end;
 
 	if (!text)
 		return NULL;
-	for (char *at = text; *at; at++)
-		if ((uint8_t)*at < ' ')
-			*at = ' ';
-	do {
-		trimmed = kci_eds_trim(start);
-		start = kci_eds_unquote(trimmed);
-	} while (start != trimmed);
-	return memmove(text, start, strlen(start) + 1);
+	kci_eds_blank_controls(text);
+	end = text + strlen(text);
+	for (;; start++, end--) {
+		start = kci_eds_trim_span(start, &end);
+		if (end - start < 2 || *start != '"' || end[-1] != '"')
+			break;
+	}
+	return memmove(text, start, end - start + 1);
 }
 
 static void write_name(FILE *out, const char *name)
 {
-	fputs("ParameterName=", out);
+	char shown[KCO_MAX_NAME + 1];
+
+	snprintf(shown, sizeof(shown), "%s", name);
+	kci_eds_blank_controls(shown);
+	fprintf(out, "ParameterName=%s\n", shown);
+	if (!strcmp(shown, name))
+		return;
+	fprintf(out, "%s=", kci_eds_field_names[EDS_EXACT_NAME]);
 	for (; *name; name++)
-		fputc(*name == '\r' || *name == '\n' ? ' ' : *name, out);
+		fprintf(out, "%02X", (uint8_t)*name);
 	fputc('\n', out);
 }
 
@@ -67,20 +74,24 @@ static int write_bytes(FILE *out, const struct kco_entry *entry, enum kco_slot s
 	return 0;
 }
 
-static void write_number(FILE *out, const struct kco_entry *entry, enum kco_slot slot)
+static void write_number(FILE *out, const struct kco_entry *entry, enum kco_slot slot,
+			 unsigned int flags)
 {
-	enum kco_kind kind = kco_type_kind(entry->type);
+	bool identifier = entry->type == CANOPEN_TYPE_U32 && entry->index < CO_OD_MANUFACTURER;
+	bool real = kco_type_kind(entry->type) == KCO_KIND_REAL;
+	enum eds_field field = EDS_SLOTS + slot;
 	char text[KCI_NUMBER_SIZE];
 	uint64_t bits;
 	bool node_id = kco_entry_number(entry, slot, &bits) > 0;
-	bool identifier = entry->type == CANOPEN_TYPE_U32 && entry->index < CO_OD_MANUFACTURER;
 
-	if (node_id || (kind == KCO_KIND_REAL && !isfinite(kci_real_value(entry->type, bits))))
+	if (node_id ||
+	    (real && (flags & KCO_EDS_HEX_REALS || !isfinite(kci_real_value(entry->type, bits)))))
 		snprintf(text, sizeof(text), "0x%llX", (unsigned long long)bits);
 	else
 		kci_number_format(text, entry->type, bits, identifier ? KCO_FORMAT_HEX : 0);
-	fprintf(out, "%s=%s%s\n", kci_eds_field_names[EDS_SLOTS + slot], node_id ? "$NODEID+" : "",
-		text);
+	if (real && flags & KCO_EDS_HIDE_FRACTIONS && slot == KCO_DEFAULT && strpbrk(text, ".e"))
+		field = EDS_EXACT_DEFAULT;
+	fprintf(out, "%s=%s%s\n", kci_eds_field_names[field], node_id ? "$NODEID+" : "", text);
 }
 
 static void write_extensions(FILE *out, const struct kco_entry *entry)
@@ -104,26 +115,29 @@ static void write_extensions(FILE *out, const struct kco_entry *entry)
 		fputc('\n', out);
 }
 
-static int write_entry(FILE *out, const struct kco_entry *entry, unsigned int code, bool dcf)
+static int write_entry(FILE *out, const struct kco_entry *entry, unsigned int code,
+		       unsigned int flags)
 {
 	write_name(out, kco_entry_name(entry));
 	fprintf(out, "ObjectType=0x%X\nDataType=0x%04X\nAccessType=%s\n", code, entry->type,
 		kco_access_name(entry->access));
-	for (int slot = 0; slot < (dcf ? KCO_INITIAL : KCO_PARAMETER); slot++) {
+	for (int slot = 0; slot < (flags & KCO_EDS_DCF ? KCO_INITIAL : KCO_PARAMETER); slot++) {
 		if (!entry->slots[slot].set)
 			continue;
 		if (kco_type_size(entry->type))
-			write_number(out, entry, slot);
+			write_number(out, entry, slot, flags);
 		else if (write_bytes(out, entry, slot))
 			return -ENOMEM;
 	}
 	fprintf(out, "PDOMapping=%d\n", !!(entry->flags & CANOPEN_ENTRY_MAPPABLE));
+	if (entry->obj_flags)
+		fprintf(out, "ObjFlags=0x%X\n", entry->obj_flags);
 	write_extensions(out, entry);
 	fputc('\n', out);
 	return 0;
 }
 
-static int write_object(FILE *out, const struct kco_dict *dict, uint16_t index, bool dcf)
+static int write_object(FILE *out, const struct kco_dict *dict, uint16_t index, unsigned int flags)
 {
 	const struct kci_object *object = kci_dict_object(dict, index);
 	unsigned int code = kco_dict_object_code(dict, index);
@@ -131,13 +145,13 @@ static int write_object(FILE *out, const struct kco_dict *dict, uint16_t index, 
 
 	fprintf(out, "[%04X]\n", index);
 	if (code <= KCO_OBJECT_VAR)
-		return write_entry(out, object->entries[0], code, dcf);
+		return write_entry(out, object->entries[0], code, flags);
 
 	write_name(out, kco_dict_object_name(dict, index));
 	fprintf(out, "ObjectType=0x%X\nSubNumber=%u\n\n", code, object->count);
 	for (size_t i = 0; !err && i < object->count; i++) {
 		fprintf(out, "[%04Xsub%X]\n", index, object->entries[i]->sub);
-		err = write_entry(out, object->entries[i], KCO_OBJECT_VAR, dcf);
+		err = write_entry(out, object->entries[i], KCO_OBJECT_VAR, flags);
 	}
 	return err;
 }
@@ -155,7 +169,8 @@ static uint16_t next_in_list(const struct kco_dict *dict, enum eds_list list, ui
 	return index;
 }
 
-static int write_list(FILE *out, const struct kco_dict *dict, enum eds_list list, bool dcf)
+static int write_list(FILE *out, const struct kco_dict *dict, enum eds_list list,
+		      unsigned int flags)
 {
 	unsigned int count = 0;
 	uint16_t index = 0;
@@ -168,16 +183,16 @@ static int write_list(FILE *out, const struct kco_dict *dict, enum eds_list list
 		fprintf(out, "%u=0x%04X\n", count, index);
 	fputc('\n', out);
 	while (!err && (index = next_in_list(dict, list, index)))
-		err = write_object(out, dict, index, dcf);
+		err = write_object(out, dict, index, flags);
 	return err;
 }
 
 int kco_eds_write(const struct kco_dict *dict, FILE *out, unsigned int flags)
 {
-	if (flags & ~KCO_EDS_DCF)
+	if (flags & ~(KCO_EDS_DCF | KCO_EDS_HEX_REALS | KCO_EDS_HIDE_FRACTIONS))
 		return kci_fail(EINVAL, "flags 0x%X are not for writing", flags);
 
-	kci_eds_write_header(dict, out, flags);
+	kci_eds_write_header(dict, out, flags & KCO_EDS_DCF);
 	for (int list = 0; list < EDS_LISTS; list++)
 		if (write_list(out, dict, list, flags))
 			return kci_no_memory();

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Listeners, and the subscription that is the union of their masks. */
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "handle.h"
@@ -41,6 +42,18 @@ static int subscribe(struct kco_node *node, uint64_t mask, uint32_t depth)
 	return 0;
 }
 
+/* Programs rely on this being no error, but a slip in an address must not go unseen. */
+static void warn_if_missing(struct kco_node *node, const struct filter *filter)
+{
+	if (filter->index == KCO_ANY ||
+	    kco_node_type(node, filter->index, filter->sub == KCO_ANY ? 0 : filter->sub) !=
+		    -EREMOTEIO)
+		return;
+	if (filter->sub != KCO_ANY || kco_abort_code() == CANOPEN_ABORT_NO_INDEX)
+		fprintf(stderr, "libkcanopen: warning: a listener will never be called: %s\n",
+			kco_error());
+}
+
 static struct kco_listener *add(struct kco_node *node, struct filter filter, kco_event_fn *fn,
 				void *data)
 {
@@ -50,6 +63,7 @@ static struct kco_listener *add(struct kco_node *node, struct filter filter, kco
 	if (!fn || filter.index < KCO_ANY || filter.index > UINT16_MAX || filter.sub < KCO_ANY ||
 	    filter.sub > UINT8_MAX)
 		return kci_fail_null(EINVAL, "a listener needs a callback and a valid address");
+	warn_if_missing(node, &filter);
 	listener = malloc(sizeof(*listener));
 	err = listener ? subscribe(node, filter.mask, node->events.depth) : -ENOMEM;
 	if (err) {

@@ -4,6 +4,7 @@
  * the extended acknowledgement and a dump's final status, so those are read here.
  */
 #include <net/if.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -48,19 +49,44 @@ const char *kci_attr_string(const struct nlattr *attr)
 	return attr && memchr(nla_data(attr), 0, nla_len(attr)) ? nla_data(attr) : NULL;
 }
 
+/* "can0:5": no interface's name has a colon. */
+static int find_by_address(const char *name, const char *colon)
+{
+	char interface[IF_NAMESIZE + 1];
+	struct kco_info *info;
+	uint8_t id;
+	int number;
+
+	if (kco_value_parse(CANOPEN_TYPE_U8, colon + 1, &id, sizeof(id)) < 0)
+		return kci_fail(EINVAL, "\"%s\" is not an interface and a node-ID, such as can0:5",
+				name);
+	snprintf(interface, sizeof(interface), "%.*s", (int)(colon - name), name);
+	info = kco_find(interface, id);
+	if (!info)
+		return -errno;
+	number = strtol(kco_info_name(info) + strlen("canopen"), NULL, 10);
+	kco_info_free(info);
+	return number;
+}
+
 int kci_parse_name(const char *name)
 {
+	const char *colon = strchr(name, ':');
 	const char *digits = name;
 	unsigned long number;
 	char *end;
 
+	if (colon)
+		return find_by_address(name, colon);
 	if (!strncmp(digits, "/dev/canopen", strlen("/dev/canopen")))
 		digits += strlen("/dev/");
 	if (!strncmp(digits, "canopen", strlen("canopen")))
 		digits += strlen("canopen");
 	number = strtoul(digits, &end, 10);
 	if (*digits < '0' || *digits > '9' || *end || number > INT32_MAX)
-		return kci_fail(EINVAL, "\"%s\" is not the name of a node, such as canopen0", name);
+		return kci_fail(EINVAL,
+				"\"%s\" is not the name of a node, such as canopen0 or can0:5",
+				name);
 	return (int)number;
 }
 

@@ -135,12 +135,12 @@ bool find_eds_files(glob_t *files)
 	char *pattern;
 	int err;
 
-	if (glob("{selftests/{data,demo},userspace/examples,lib/profiles/b*}/*.eds", GLOB_BRACE,
-		 NULL, files))
+	if (glob("{selftests/{data,demo},userspace/examples,lib/profiles/*}/*.{eds,xdd}",
+		 GLOB_BRACE, NULL, files))
 		return false;
 	if (!corpus || !*corpus)
 		return true;
-	if (asprintf(&pattern, "%s/*.{[eE][dD][sS],[dD][cC][fF]}", corpus) < 0)
+	if (asprintf(&pattern, "%s/*.{[eE][dD][sS],[dD][cC][fF],[xX][dD][dDcC]}", corpus) < 0)
 		return false;
 	err = glob(pattern, GLOB_BRACE | GLOB_APPEND, NULL, files);
 	if (err)

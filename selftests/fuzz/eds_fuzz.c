@@ -1,27 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Any bytes into the EDS loader. What loads must survive being written, and warnings stay lines. */
-#include <stdlib.h>
-
-#include "describe.h"
-
-/* Writing is slow under the fuzzer, and more entries add nothing. */
-#define MAX_WRITTEN 300
-
-static void check_warning(void *context, const char *file, unsigned int line, const char *message)
-{
-	for (; *message; message++)
-		if ((unsigned char)*message < ' ')
-			abort();
-}
+/* Any bytes into the loader of device files. */
+#include "eds_load.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	struct kco_dict *dict = kco_eds_parse("fuzz.eds", data, size, 0, check_warning, NULL);
-
-	if (!dict)
-		check_warning(NULL, NULL, 0, kco_error());
-	else if (kco_dict_entries(dict) <= MAX_WRITTEN && !survives_a_file(dict))
-		abort();
-	kco_dict_free(dict);
+	fuzz_load(data, size);
 	return 0;
 }

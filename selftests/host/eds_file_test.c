@@ -15,7 +15,8 @@
 
 REFUSED(an_empty_file_is_named, "", "not a CANopen EDS or DCF file: it is empty")
 REFUSED(a_blank_file_is_empty, "\xef\xbb\xbf \r\n", "it is empty")
-REFUSED(xml_is_named, "<?xml version=\"1.0\"?>\n<ISO15745ProfileContainer/>", "it is XML")
+REFUSED(xml_is_named, "<?xml version=\"1.0\"?>\n<ISO15745ProfileContainer/>",
+	"has no <CANopenObjectList>")
 REFUSED(a_web_page_is_named, "\n<!DOCTYPE html>\n<pre>\n" BYTE, "a web page")
 REFUSED(an_archive_is_named, "PK\3\4\0\0\n" BYTE, "a ZIP archive")
 REFUSED(binary_data_is_named, "\177ELF\2\1\1\0\0\0\3\0>", "binary data")

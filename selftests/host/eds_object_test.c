@@ -33,7 +33,7 @@ ROW(a_compact_record_is_a_mapping_with_its_values,
     COMPACT("1600", 0x09, 2) "[1600Value]\nNrOfEntries=1\n1=0x00050008\n",
     "1600:0 UNSIGNED8 rw 'Number of entries' default=0 value=1\n"
     "1600:1 UNSIGNED32 rw 'N1' value=327688\n1600:2 UNSIGNED32 rw 'N2'\n",
-    "")
+    "1:no COB-ID at 1400:1")
 ROW(a_section_wins_over_a_compact_member, COMPACT("2000", 8, 2) SUB("2000sub2", 5, 9),
     "2000:0 " HIGHEST(2) "2000:1 UNSIGNED32 rw 'N1'\n2000:2 UNSIGNED8 rw default=9\n", "")
 ROW(compact_zero_means_none, BYTE "CompactSubObj=0", "2000:0 UNSIGNED8 rw\n", "")
@@ -128,27 +128,29 @@ static bool maps(const char *text, uint64_t count, uint64_t first, const char *w
 	return loaded[0] == count && loaded[1] == first;
 }
 
-#define MAPS(name, count, first, second, warnings)                                        \
-	TEST(name)                                                                        \
-	{                                                                                 \
-		ASSERT_TRUE(maps(MAPPING(count, first, second), count, first, warnings)); \
+#define ITS_PDO RECORD("1400") SUB("1400sub0", 5, 1) SUB("1400sub1", 7, 0x205)
+
+#define MAPS(name, count, first, second, warnings)                                                \
+	TEST(name)                                                                                \
+	{                                                                                         \
+		ASSERT_TRUE(maps(MAPPING(count, first, second) ITS_PDO, count, first, warnings)); \
 	}
 
 MAPS(a_mapping_may_be_bit_sized, 2, 0x20010001, 0x20050003, "")
 MAPS(a_boolean_may_be_mapped_as_a_byte, 1, 0x20010008, 0, "")
 MAPS(dummy_entries_may_be_mapped, 2, 0x00050008, 0x00010001, "")
 MAPS(a_multiplexed_count_is_no_count, 255, 0, 0, "")
-MAPS(a_zero_inside_the_count_idles_the_pdo, 2, 0x20050008, 0, "11:maps nothing; the PDO stays idle")
+MAPS(a_zero_inside_the_count_is_passed_over, 2, 0x20050008, 0, "11:maps nothing")
 MAPS(a_missing_target_idles_the_pdo, 1, 0x20210210, 0, "7:does not exist; the PDO stays idle")
-MAPS(a_missing_place_idles_the_pdo, 3, 0x20050008, 0x20050008, "3:1600:3: is inside the count")
+MAPS(a_missing_place_idles_the_pdo, 3, 0x20050008, 0x20050008, "3:sub-index 3 is inside the count")
 MAPS(an_unmappable_target_is_accepted, 1, 0x20000008, 0, "7:PDOMapping=0; accepted")
 MAPS(a_length_past_the_type_idles_the_pdo, 1, 0x20050040, 0, "7:longer than the entry")
-MAPS(a_read_only_target_idles_an_rpdo, 1, 0x30000008, 0, "7:against its access type")
+MAPS(a_read_only_target_is_accepted, 1, 0x30000008, 0, "7:against its access type; accepted")
 MAPS(more_than_64_bits_idle_the_pdo, 2, 0x201B0040, 0x201B0040, "3:maps 128 bits")
 
 TEST(a_mapping_without_a_count_maps_its_leading_places)
 {
-	EXPECT_TRUE(maps(MAPPING(, 0x20050008, 0), 1, 0x20050008, "3:has no value; 1"));
+	EXPECT_TRUE(maps(MAPPING(, 0x20050008, 0) ITS_PDO, 1, 0x20050008, "3:has no value; 1"));
 	EXPECT_TRUE(maps(MAPPING(, 0, 0), 0, 0, ""));
 }
 

@@ -175,9 +175,8 @@ ROW(an_unlisted_object_loads, "[ManufacturerObjects]\nSupportedObjects=0\n" BYTE
     FIVE, "3:2000 is defined but not listed")
 ROW(an_undefined_object_is_skipped, "[OptionalObjects]\nSupportedObjects=1\n1=0x1F50\n", "",
     "3:1F50 is listed but not defined")
-ROW(modules_are_named_as_unsupported,
-    "[SupportedModules]\nNrOfEntries=1\n" SUB("M1Fixed6000", 5, 1), "",
-    "1:modules are not supported")
+ROW(modules_that_are_not_fitted_are_named,
+    "[SupportedModules]\nNrOfEntries=1\n" SUB("M1Fixed6000", 5, 1), "", "1:no module is fitted")
 
 static bool commissions(const char *text, unsigned int id, unsigned int rate, const char *warnings)
 {

@@ -16,7 +16,7 @@ static struct kco_dict *bare_dict(void)
 	must(kco_dict_complete(dict));
 	name = must_have(kco_dict_add(dict, CO_OD_DEVICE_NAME, 0, CANOPEN_TYPE_VISIBLE_STRING,
 				      CANOPEN_ACCESS_CONST, "Device name"));
-	must(kco_entry_set_text(name, KCO_DEFAULT, "canopenctl"));
+	must(kco_entry_set_text(name, KCO_DEFAULT, BARE_NAME));
 	return dict;
 }
 
@@ -67,6 +67,8 @@ static void run_add(const struct command *command, char **words)
 	id = id ?: kco_dict_node_id(dict);
 	if (!id)
 		usage_error("add needs --id N, or a DCF that has a node-ID");
+	if (path)
+		eds_check_for(path, dict, id);
 	while ((capacity = option_next(OPT_CAPACITY, &position)))
 		set_capacity(dict, capacity);
 
@@ -94,7 +96,8 @@ const struct command add_command[] = {
 		.text = "It runs in the kernel until it is deleted. This needs CAP_NET_ADMIN.",
 		.options = OPTIONS(
 			{ OPT_ID, "1 to 127, or 255 to wait for LSS; a DCF may give it" },
-			{ OPT_EDS, "the EDS or DCF; it is not needed afterwards" },
+			{ OPT_EDS, "an EDS, DCF, XDD or XDC; it is not needed afterwards" },
+			MODULES_OPTION,
 			{ OPT_BARE, "no file: a node that only talks to other devices" },
 			{ OPT_CAPACITY, "room for a string or domain; may be repeated" },
 			{ OPT_STRICT, "refuse a file that has warnings" },
@@ -119,8 +122,13 @@ const struct command add_command[] = {
 static void run_del(const struct command *command, char **words)
 {
 	/* A slip in one name deletes nothing. */
-	for (char **name = words; *name; name++)
-		kco_info_free(must_have(kco_describe(*name)));
+	for (char **name = words; *name; name++) {
+		struct kco_info *info = must_have(kco_describe(*name));
+
+		warn_if_number(*name);
+		*name = pool_printf("%s", kco_info_name(info));
+		kco_info_free(info);
+	}
 	for (char **name = words; *name; name++)
 		must(kco_delete(*name));
 }
@@ -133,7 +141,7 @@ const struct command del_command[] = {
 		.max = MANY,
 		.summary = "Take nodes off the bus and delete them",
 		.text = "This needs CAP_NET_ADMIN.",
-		.examples = "del canopen0",
+		.examples = "del canopen0\ndel can0:5",
 		.run = run_del,
 	},
 	{},

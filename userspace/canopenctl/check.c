@@ -12,6 +12,9 @@ static void emit_result(const char *path, const struct kco_dict *dict)
 	json_put_text(object, "file", path);
 	json_put_number(object, "objects", kco_dict_objects(dict));
 	json_put_number(object, "entries", kco_dict_entries(dict));
+	/* The list ends with a note if there are too many. */
+	if (kco_eds_warnings(dict) != eds_warning_count)
+		json_put_number(object, "warning_count", kco_eds_warnings(dict));
 	warnings = json_put(object, "warnings", json_new_array());
 	for (size_t i = 0; i < eds_warning_count; i++) {
 		struct json_object *warning = json_put(warnings, NULL, json_new_object());
@@ -39,7 +42,7 @@ static void check(const struct command *command, char **words)
 		printf("%s: %s, %s, %s\n", printable(words[0]),
 		       counted(kco_dict_objects(dict), "object", "objects"),
 		       counted(kco_dict_entries(dict), "entry", "entries"),
-		       counted(eds_warning_count, "warning", "warnings"));
+		       counted(kco_eds_warnings(dict), "warning", "warnings"));
 	kco_dict_free(dict);
 }
 
@@ -50,8 +53,9 @@ const struct command check_command[] = {
 		.min = 1,
 		.max = 1,
 		.summary = "Load a file, and name its flaws",
-		.text = "Each warning says how the flaw was read. This needs no module.",
-		.options = OPTIONS({ OPT_STRICT, "fail if there is a warning" }),
+		.text = "It is an EDS, DCF, XDD or XDC, whatever its name.\n"
+			"Each warning says how the flaw was read. This needs no module.",
+		.options = OPTIONS({ OPT_STRICT, "fail if there is a warning" }, MODULES_OPTION),
 		.examples = "check valve.eds\ncheck valve.dcf --strict --json",
 		.run = check,
 	},

@@ -3,9 +3,11 @@
 #include <net/if.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "command.h"
 #include "device.h"
+#include "dict/bits.h"
 #include "file.h"
 #include "objects.h"
 
@@ -23,11 +25,30 @@ static const char *skip(const char *word, const char *prefix)
 	return strncmp(word, prefix, strlen(prefix)) ? word : word + strlen(prefix);
 }
 
+static bool is_number(const char *word)
+{
+	return *word && !word[strspn(word, "0123456789")];
+}
+
 bool is_node_name(const char *word)
 {
-	const char *number = skip(skip(word, "/dev/"), "canopen");
+	return is_number(skip(skip(word, "/dev/"), "canopen")) ||
+	       (strchr(word, ':') && !strpbrk(strchr(word, ':'), "./"));
+}
 
-	return *number && !number[strspn(number, "0123456789")];
+bool is_node_not_file(const char *word)
+{
+	return is_node_name(word) && (!strchr(word, ':') || access(word, F_OK));
+}
+
+void warn_if_number(const char *name)
+{
+	struct kco_info *info = is_number(name) ? kco_describe(name) : NULL;
+
+	if (info)
+		note("warning: %s means %s, which is %s:%u; say either of those", name,
+		     kco_info_name(info), kco_info_interface(info), kco_info_status(info)->node_id);
+	kco_info_free(info);
 }
 
 struct canopen_status node_status(struct kco_node *node)
@@ -82,6 +103,7 @@ struct kco_node *via_open(const char *via)
 	uint32_t timeout = option_number(OPT_TIMEOUT, 1, MAX_TIMEOUT_MS, 0);
 	struct kco_node *node;
 
+	warn_if_number(via);
 	node = must_have(kco_node_open(is_node_name(via) ? via : choose_via(via), KCO_WRITER));
 	kco_sdo_set_timeout(node, timeout);
 	kco_lss_set_timeout(node, timeout);
@@ -99,6 +121,7 @@ struct device device_local(const char *name, enum kco_mode mode)
 {
 	struct kco_node *node = must_have(kco_node_open(name, mode));
 
+	warn_if_number(name);
 	return (struct device){ .node = node, .mode = mode, .name = kco_node_name(node) };
 }
 
@@ -233,12 +256,35 @@ static int read_claimed(const struct device *device, struct value *value)
 	return err;
 }
 
+/* Some servers answer with four bytes whatever the type, filled with zeros or with the sign. */
+static void drop_filling(struct value *value)
+{
+	size_t size = value->type ? kco_type_size(value->type) : 0;
+	bool is_signed = kco_type_kind(value->type) == KCO_KIND_SIGNED;
+	uint32_t bits;
+
+	if (!size || size >= value->size || value->size != sizeof(bits))
+		return;
+	bits = value_bits(value);
+	if (bits <= kci_mask(size) || (is_signed && bits == (uint32_t)kci_sign_extend(bits, size)))
+		value->size = size;
+}
+
+static int read_remote(const struct device *device, struct value *value)
+{
+	int err = transfer_read(device, device->sdo_flags, value);
+
+	if (!err)
+		drop_filling(value);
+	return err;
+}
+
 int device_read(struct device *device, struct value *value)
 {
 	int err;
 
 	if (device->server)
-		return transfer_read(device, device->sdo_flags, value);
+		return read_remote(device, value);
 	err = read_held(device, value);
 	return is_abort(err, CANOPEN_ABORT_LOCAL_CONTROL) ? read_claimed(device, value) : err;
 }

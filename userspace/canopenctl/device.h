@@ -38,7 +38,14 @@ struct identity {
 
 /* device.c */
 
+/* The 0x1008 of a node that only talks to other devices */
+#define BARE_NAME "canopenctl"
+
 bool is_node_name(const char *word);
+/* The same where a file may be meant, whose name may have a colon too. */
+bool is_node_not_file(const char *word);
+/* "1" is canopen1, and easily taken for a node-ID. */
+void warn_if_number(const char *name);
 struct canopen_status node_status(struct kco_node *node);
 
 /* Return: the node that VIA means, with --timeout for its replies. It lasts as long as we do. */

@@ -155,7 +155,7 @@ static void run(const struct command *command, char **words)
 			usage_error("only its EDS tells which entries node %u has: give --eds", id);
 	} else if (option(OPT_EDS) || option(OPT_TIMEOUT)) {
 		usage_error("--eds and --timeout are for a device on the bus: dump NODE ID");
-	} else if (is_node_name(words[0])) {
+	} else if (is_node_not_file(words[0])) {
 		device = device_local(words[0], KCO_OBSERVER);
 	} else {
 		device.dict = eds_load(words[0]);
@@ -176,7 +176,7 @@ const struct command dump_command[] = {
 			"A node shows its present values. With ID, it reads those of that\n"
 			"device on its bus. --json adds defaults and limits.",
 		.options = OPTIONS({ OPT_HEX, "print all integers in hexadecimal" },
-				   { OPT_EDS, "the EDS of the device ID" },
+				   { OPT_EDS, "the EDS of the device ID" }, MODULES_OPTION,
 				   { OPT_TIMEOUT, "wait for each of its replies" }),
 		.examples = "dump valve.eds\ndump canopen0\ndump can0 9 --eds valve.eds",
 		.run = run,

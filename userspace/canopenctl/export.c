@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* export: a live node as a file. */
+/* export: a live node, or a file of any format, as an EDS or DCF. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -80,17 +80,37 @@ static void record_configuration(struct device *device)
 	}
 }
 
+static struct kco_dict *describe(const char *word)
+{
+	struct device device;
+
+	if (!is_node_not_file(word)) {
+		struct kco_dict *dict = eds_load(word);
+
+		if (!option(OPT_QUIET))
+			eds_print_warnings(word);
+		return dict;
+	}
+	if (option(OPT_MODULES) || option(OPT_STRICT))
+		usage_error("--modules and --strict are for a file, and %s is a node", word);
+	device = device_local(word, KCO_OBSERVER);
+	if (option(OPT_DCF))
+		record_configuration(&device);
+	return device_dict(&device);
+}
+
 static void export(const struct command *command, char **words)
 {
-	struct device device = device_local(words[0], KCO_OBSERVER);
+	unsigned int flags = (option(OPT_DCF) ? KCO_EDS_DCF : 0) |
+			     (option(OPT_HEX_REALS) ? KCO_EDS_HEX_REALS : 0);
+	struct kco_dict *dict = describe(words[0]);
 	const char *path = option(OPT_FILE);
 	char *content = NULL;
 	size_t size = 0;
 	FILE *memory = must_alloc(open_memstream(&content, &size));
 
-	if (option(OPT_DCF))
-		record_configuration(&device);
-	must(kco_eds_write(device_dict(&device), memory, option(OPT_DCF) ? KCO_EDS_DCF : 0));
+	must(kco_eds_write(dict, memory, flags));
+	kco_dict_free(dict);
 	fclose(memory);
 	if (option(OPT_JSON) && !path) {
 		struct json_object *object = json_new_object();
@@ -107,15 +127,21 @@ static void export(const struct command *command, char **words)
 const struct command export_command[] = {
 	{
 		.name = "export",
-		.usage = "NODE",
+		.usage = "FILE|NODE",
 		.min = 1,
 		.max = 1,
-		.summary = "Print a node as an EDS or DCF",
-		.text = "An EDS describes the node as it was created, for a master's tool.",
-		.options = OPTIONS({ OPT_DCF, "add the node-ID and the present values" },
-				   { OPT_FILE, "write it there" }),
-		.examples =
-			"export canopen0 --file valve.eds\nexport canopen0 --dcf --file node5.dcf",
+		.summary = "Print a node or a file as an EDS or DCF",
+		.text = "An EDS describes the node as it was created, for a master's tool.\n"
+			"A file, such as an XDD, is converted; that needs no module.",
+		.options =
+			OPTIONS({ OPT_DCF, "add the node-ID and the present values" },
+				{ OPT_FILE, "write it there" },
+				{ OPT_HEX_REALS, "write reals as their bits, for Lely's dcfgen" },
+				MODULES_OPTION, { OPT_STRICT, "refuse a file that has warnings" },
+				{ OPT_QUIET, "do not print the file's warnings" }),
+		.examples = "export canopen0 --file valve.eds\n"
+			    "export canopen0 --dcf --file node5.dcf\n"
+			    "export drive.xdd --file drive.eds",
 		.run = export,
 	},
 	{},

@@ -88,10 +88,24 @@ void eds_print_warnings(const char *path)
 		kco_eds_print_warning(stderr, path, eds_warnings[i].line, eds_warnings[i].message);
 }
 
+static size_t chosen_modules(unsigned int *modules)
+{
+	char *rest = option(OPT_MODULES) ? pool_printf("%s", option(OPT_MODULES)) : NULL;
+	size_t count = 0;
+
+	while (rest) {
+		if (count == KCO_MAX_MODULES)
+			usage_error("too many modules: the limit is %d", KCO_MAX_MODULES);
+		modules[count++] = parse_number("a module", strsep(&rest, ","), 1, UINT16_MAX);
+	}
+	return count;
+}
+
 struct kco_dict *eds_load(const char *path)
 {
-	unsigned int flags = option(OPT_STRICT) ? KCO_EDS_STRICT : 0;
-	struct kco_dict *dict = kco_eds_load(path, flags, collect, NULL);
+	unsigned int flags = option(OPT_STRICT) ? KCO_EDS_STRICT : 0, modules[KCO_MAX_MODULES];
+	size_t count = chosen_modules(modules);
+	struct kco_dict *dict = kco_eds_load_modules(path, modules, count, flags, collect, NULL);
 	const char *cause;
 
 	if (dict)
@@ -100,4 +114,25 @@ struct kco_dict *eds_load(const char *path)
 	if (flags)
 		eds_print_warnings(path);
 	die("%s", cause);
+}
+
+static void collect_flaw(void *context, const struct kco_flaw *flaw)
+{
+	const char *message = pool_printf("%04X:%X: %s", kco_entry_index(flaw->entry),
+					  kco_entry_sub(flaw->entry), flaw->message);
+
+	for (size_t i = 0; i < eds_warning_count; i++)
+		if (!strcmp(eds_warnings[i].message, message))
+			return;
+	if (option(OPT_STRICT))
+		die("%s: %s (strict mode refuses the file for this node-ID)", (char *)context,
+		    message);
+	collect(NULL, NULL, 0, message);
+}
+
+void eds_check_for(const char *path, const struct kco_dict *dict, unsigned int id)
+{
+	/* Where the list is cut short, it cannot tell what is new. */
+	if (eds_warning_count == kco_eds_warnings(dict))
+		kco_dict_check(dict, id, collect_flaw, (void *)path);
 }

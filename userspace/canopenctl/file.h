@@ -11,8 +11,15 @@ const void *file_read(const char *path, size_t limit, size_t *size);
 /* A failure leaves an existing file as it was. */
 void file_write(const char *path, const void *data, size_t size);
 
-/* Load an EDS or DCF, strictly after --strict. Its warnings wait in eds_warnings. */
+#define MODULES_OPTION                                                        \
+	{                                                                     \
+		OPT_MODULES, "a modular device's type of module in each slot" \
+	}
+
+/* Load a device's file, as --strict and --modules say. Its warnings wait in eds_warnings. */
 struct kco_dict *eds_load(const char *path);
+/* Add the warnings that only this node-ID brings about. */
+void eds_check_for(const char *path, const struct kco_dict *dict, unsigned int id);
 void eds_print_warnings(const char *path);
 
 struct eds_warning {

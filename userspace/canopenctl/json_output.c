@@ -87,11 +87,24 @@ void json_put_bool(struct json_object *parent, const char *key, bool truth)
 	json_put(parent, key, must_alloc(json_object_new_boolean(truth)));
 }
 
+/* json-c escapes only C0, but a terminal obeys DEL and C1 too. They occur only in strings. */
+static void print_escaped(const unsigned char *text)
+{
+	for (; *text; text++) {
+		if (text[0] == 0xc2 && text[1] < 0xa0)
+			printf("\\u%04x", *++text);
+		else if (*text == 0x7f)
+			printf("\\u%04x", *text);
+		else
+			putchar_unlocked(*text);
+	}
+}
+
 void json_print_part(struct json_object *object)
 {
 	const char *line = json_object_to_json_string_ext(object, JSON_C_TO_STRING_NOSLASHESCAPE);
 
-	fputs(must_alloc((void *)line), stdout);
+	print_escaped(must_alloc((void *)line));
 	json_object_put(object);
 }
 

@@ -17,7 +17,7 @@ static const struct command_group groups[] = {
 	  FAMILIES(scan_command, sdo_commands, nmt_commands, watch_command, lss_commands) },
 	{ "Configuring other devices",
 	  FAMILIES(download_command, upload_command, diff_command, pdo_commands, flash_command) },
-	{ "EDS and DCF files", FAMILIES(check_command, dump_command, export_command) },
+	{ "EDS, DCF, XDD and XDC files", FAMILIES(check_command, dump_command, export_command) },
 	{},
 };
 

@@ -25,23 +25,12 @@ static unsigned int chosen_type(void)
 	return type;
 }
 
-static bool is_zero(const uint8_t *bytes, size_t size)
-{
-	return !size || (!bytes[0] && !memcmp(bytes, bytes + 1, size - 1));
-}
-
-static void check_length(const struct device *device, struct value *value)
+static void check_length(const struct device *device, const struct value *value)
 {
 	size_t size = value->type ? kco_type_size(value->type) : 0;
 
 	if (!size || size == value->size)
 		return;
-	/* A server need not say how many of an expedited reply's four bytes count. */
-	if (value->size == sizeof(uint32_t) && size < value->size &&
-	    is_zero((const uint8_t *)value->data + size, value->size - size)) {
-		value->size = size;
-		return;
-	}
 	die("%s: %s has %zu bytes (%s), but %s has %zu; give the right --type", device->name,
 	    value_label(value), value->size,
 	    hex_bytes(value->data, value->size < 8 ? value->size : 8), kco_type_name(value->type),
@@ -54,10 +43,10 @@ static void sdo_read(const struct command *command, char **words)
 	struct device device = open_server(words);
 	struct value value = device_lookup(&device, words[2]);
 
-	value.type = type ?: value.type;
+	/* Raw bytes are of no type. */
+	value.type = option(OPT_FILE) ? 0 : type ?: value.type;
 	device_check(&device, "read", &value, device_read(&device, &value));
-	if (!option(OPT_FILE))
-		check_length(&device, &value);
+	check_length(&device, &value);
 	value_output(&value);
 }
 

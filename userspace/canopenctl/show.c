@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "command.h"
+#include "flaws.h"
 #include "objects.h"
 #include "pdo.h"
 #include "settings.h"
@@ -89,6 +90,7 @@ struct report {
 	uint32_t device_type;
 	struct pdo *pdos;
 	size_t pdo_count;
+	struct flaws flaws;
 };
 
 static void print_section(const char *title, struct table *table)
@@ -309,6 +311,9 @@ static void print_report(struct report *report)
 	print_identity(report);
 	putchar('\n');
 	print_pdos(&report->device, report->pdos, report->pdo_count);
+	flaws_add_rows(&table, &report->flaws);
+	if (table.count)
+		print_section("Flaws:", &table);
 	print_errors(report->info);
 	print_consumers(report->info);
 	settings_add_rows(&table, kco_info_config(report->info));
@@ -327,6 +332,7 @@ static void emit_report(struct report *report)
 	json_put_number(object, "device_type", report->device_type);
 	put_identity(object, &report->identity);
 	put_pdos(object, &report->device, report->pdos, report->pdo_count);
+	put_flaws(json_put(object, "flaws", json_new_array()), &report->flaws);
 	put_errors(json_put(object, "errors", json_new_array()), report->info);
 	put_consumers(json_put(object, "consumers", json_new_array()), report->info);
 	put_settings(json_put(object, "settings", json_new_object()),
@@ -348,6 +354,9 @@ static void show(const struct command *command, char **words)
 						    "ProductName");
 	device_number(device, CO_OD_DEVICE_TYPE, 0, &report.device_type);
 	report.pdos = pdo_read_all(device, &report.pdo_count);
+	report.flaws = flaws_find(device);
+	for (size_t i = 0; i < report.pdo_count; i++)
+		report.pdos[i].valid &= !flaws_stop_pdo(&report.flaws, &report.pdos[i]);
 	if (option(OPT_JSON))
 		emit_report(&report);
 	else
@@ -361,7 +370,7 @@ const struct command show_command[] = {
 		.usage = "NODE",
 		.min = 1,
 		.max = 1,
-		.summary = "State, identity, PDOs, errors, counters",
+		.summary = "State, identity, PDOs, flaws, errors, counters",
 		.examples = "show canopen0",
 		.run = show,
 	},

@@ -24,6 +24,7 @@ enum flag {
 	FLAG_CHECK,
 	FLAG_JSON,
 	FLAG_CSV,
+	FLAG_HEX_REALS,
 	FLAG_PRINT,
 	FLAG_PRINT_EDS,
 	FLAG_QUIET,
@@ -39,6 +40,7 @@ static const struct {
 	{ FLAG_JSON, { "json", NULL, "with --check or a --print flag: print JSON" } },
 	{ FLAG_CSV, { "csv", NULL, "with a --print flag: print CSV" } },
 	{ FLAG_PRINT_EDS, { "print-eds", NULL, "print the node's EDS file, and run nothing" } },
+	{ FLAG_HEX_REALS, { "hex-reals", NULL, "with --print-eds: write reals as their bits" } },
 	{ FLAG_QUIET, { "quiet", NULL, "report only warnings and errors" } },
 	{ FLAG_VERSION, { "version", NULL, "print the version" } },
 	{ FLAG_HELP, { "help", NULL, "print this" } },
@@ -51,6 +53,7 @@ struct request {
 	enum flag action;	      /* 0 to run */
 	char printout[MAX_FLAG_NAME]; /* of FLAG_PRINT */
 	unsigned int format;	      /* 0 or KCO_PRINT_* */
+	bool hex_reals;
 };
 
 static void print_flag(const char *prefix, const struct kco_key *key)
@@ -135,6 +138,9 @@ static bool take_flag(struct request *request, int flag, const char *name, const
 	case FLAG_CSV:
 		request->format |= flag == FLAG_JSON ? KCO_PRINT_JSON : KCO_PRINT_CSV;
 		return true;
+	case FLAG_HEX_REALS:
+		request->hex_reals = true;
+		return true;
 	case FLAG_QUIET:
 		say_up_to(LOG_WARNING);
 		return true;
@@ -155,6 +161,8 @@ static bool check_format(const struct request *request)
 {
 	const struct plan *plan = &request->plan;
 
+	if (request->hex_reals && request->action != FLAG_PRINT_EDS)
+		return plan_error(plan, 0, "--hex-reals goes with --print-eds");
 	if (request->format == (KCO_PRINT_JSON | KCO_PRINT_CSV))
 		return plan_error(plan, 0, "give either --json or --csv");
 	if (!request->format || request->action == FLAG_PRINT)
@@ -208,7 +216,7 @@ static int print(const struct request *request)
 	else if (request->action == FLAG_CHECK)
 		status = print_settings(&plan, request->format);
 	else if (request->action == FLAG_PRINT_EDS)
-		status = print_eds(&plan);
+		status = print_eds(&plan, request->hex_reals);
 	else
 		status = print_document(&plan, request->printout, request->format);
 	plan_free(&plan);

@@ -73,8 +73,9 @@ int print_settings(const struct plan *plan, bool json)
 	return EXIT_SUCCESS;
 }
 
-int print_eds(const struct plan *plan)
+int print_eds(const struct plan *plan, bool hex_reals)
 {
+	unsigned int flags = hex_reals ? KCO_EDS_HEX_REALS : 0;
 	struct kco_device *device = NULL;
 	int err;
 
@@ -85,7 +86,10 @@ int print_eds(const struct plan *plan)
 		device = plan_device(plan, plan->sections);
 	if (!device)
 		return EXIT_USAGE;
-	err = kco_eds_write(kco_device_dict(device), stdout, 0);
+	/* Our own files are to suit every master as they are. */
+	if (!hex_reals && section_find(plan->sections, "profile"))
+		flags = KCO_EDS_HIDE_FRACTIONS;
+	err = kco_eds_write(kco_device_dict(device), stdout, flags);
 	if (err)
 		say(LOG_ERR, NULL, "%s", kco_error());
 	kco_device_free(device);

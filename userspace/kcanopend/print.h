@@ -6,7 +6,7 @@
 #include "plan.h"
 
 int print_settings(const struct plan *plan, bool json);
-int print_eds(const struct plan *plan);
+int print_eds(const struct plan *plan, bool hex_reals);
 
 /* @name and @format are those of kco_device_print(). */
 int print_document(const struct plan *plan, const char *name, unsigned int format);

@@ -20,7 +20,8 @@ static bool is_writable(const struct kco_entry *entry)
 
 bool kco_entry_is_downloaded(const struct kco_entry *entry)
 {
-	if (entry->index < CO_OD_COMM_FIRST || !is_writable(entry))
+	if (entry->index < CO_OD_COMM_FIRST || !is_writable(entry) ||
+	    entry->obj_flags & KCI_OBJ_NO_DOWNLOAD)
 		return false;
 	if (entry->index == CO_OD_SERVER_FIRST || kci_is_command_object(entry->index))
 		return false;

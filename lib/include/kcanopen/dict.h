@@ -26,6 +26,7 @@ struct kco_entry;
 
 #define KCO_STRING_CAPACITY 255
 #define KCO_DOMAIN_CAPACITY 4096
+#define KCO_MAX_MODULES	    254
 #define KCO_MAX_NAME	    1023
 #define KCO_MAX_EDS_SIZE    (32 << 20)
 
@@ -232,6 +233,42 @@ KCO_API int kco_dict_set_info(struct kco_dict *dict, const char *section, const 
  */
 KCO_API bool kco_dict_is_transient(const struct kco_dict *dict, const struct kco_entry *entry);
 
+/**
+ * struct kco_flaw - a communication parameter that cannot work as it is
+ * @entry: the parameter
+ * @message: the flaw and what comes of it, on one line
+ * @fatal: its service, or its PDO, stays idle
+ *
+ * The library owns it, and may add members at its end.
+ */
+struct kco_flaw {
+	const struct kco_entry *entry;
+	const char *message;
+	bool fatal;
+};
+
+/**
+ * typedef kco_flaw_fn - told of each flaw of a dictionary
+ * @context: the caller's
+ * @flaw: valid during the call
+ */
+typedef void (*kco_flaw_fn)(void *context, const struct kco_flaw *flaw);
+
+/**
+ * kco_dict_check() - find initial values with which a service cannot run
+ * @dict: the dictionary
+ * @node_id: what $NODEID stands for; 0 takes the dictionary's node-ID, or else 1
+ * @report: NULL only counts
+ * @context: for @report
+ *
+ * The rules are those that the module runs on. Loading a file does this, and
+ * gives each flaw as a warning.
+ *
+ * Return: how many flaws there are.
+ */
+KCO_API int kco_dict_check(const struct kco_dict *dict, unsigned int node_id, kco_flaw_fn report,
+			   void *context);
+
 /* Entries */
 
 KCO_API uint16_t kco_entry_index(const struct kco_entry *entry);
@@ -380,9 +417,13 @@ KCO_API void kco_eds_print_warning(void *context, const char *file, unsigned int
 
 #define KCO_EDS_STRICT (1U << 0) /* loading: report every warning, then fail if there was one */
 #define KCO_EDS_DCF    (1U << 1) /* writing: add parameter values, node-ID and bit rate */
+/* Writing: reals as their bits in hexadecimal, for tools that read no decimal point */
+#define KCO_EDS_HEX_REALS (1U << 2)
+/* Writing: a real default with a fraction only in a comment, as no notation suits every tool */
+#define KCO_EDS_HIDE_FRACTIONS (1U << 3)
 
 /**
- * kco_eds_load() - read an EDS or DCF file
+ * kco_eds_load() - read an EDS, DCF, XDD or XDC file
  * @path: the file
  * @flags: KCO_EDS_STRICT
  * @warn: NULL to ignore warnings
@@ -393,6 +434,31 @@ KCO_API void kco_eds_print_warning(void *context, const char *file, unsigned int
  */
 KCO_API struct kco_dict *kco_eds_load(const char *path, unsigned int flags, kco_warning_fn warn,
 				      void *context);
+
+/**
+ * kco_eds_load_modules() - kco_eds_load() for a modular device
+ * @path: the file
+ * @modules: the type of module in each slot, numbered from 1 as in the file
+ * @count: how many, up to KCO_MAX_MODULES; 0 leaves it to [ConnectedModules]
+ * @flags: KCO_EDS_STRICT
+ * @warn: NULL to ignore warnings
+ * @context: for @warn
+ *
+ * Return: as kco_eds_load(); also NULL with EINVAL for a type that the file lacks.
+ */
+KCO_API struct kco_dict *kco_eds_load_modules(const char *path, const unsigned int *modules,
+					      size_t count, unsigned int flags, kco_warning_fn warn,
+					      void *context);
+
+/**
+ * kco_eds_warnings() - count the warnings of the file that a dictionary was loaded from
+ * @dict: the dictionary
+ *
+ * A kco_warning_fn is told of the first 1,000, and then that there are more.
+ *
+ * Return: how many there were in all; 0 for a copy, or one that no file made.
+ */
+KCO_API size_t kco_eds_warnings(const struct kco_dict *dict);
 
 /**
  * kco_eds_parse() - kco_eds_load() from memory
@@ -412,7 +478,7 @@ KCO_API struct kco_dict *kco_eds_parse(const char *name, const void *data, size_
  * kco_eds_write() - write a dictionary as a file that loads back the same
  * @dict: the dictionary
  * @out: is flushed, and stays open
- * @flags: KCO_EDS_DCF
+ * @flags: KCO_EDS_DCF, KCO_EDS_HEX_REALS, KCO_EDS_HIDE_FRACTIONS
  *
  * Return: 0 or -errno.
  */
