@@ -10,6 +10,7 @@
 
 #include "device/bind.h"
 #include "device/device.h"
+#include "device/program.h"
 
 #define MIN_WATCHDOG_MS 10
 #define MAX_WATCHDOG_MS 3600000
@@ -263,6 +264,12 @@ static const struct kci_key common_keys[] = {
 	{ { "bind", "TARGET=SOURCE",
 	    "join an entry or signal to gpio:, iio:, hwmon:, pwm: or led:", KCO_KEY_REPEATS },
 	  kci_bind_key },
+	{ { "program", "FILE", "let the bus replace this file (program download)", KCO_KEY_PATH },
+	  kci_program_key_path },
+	{ { "program-check", "FILE", "a command that verifies each new image", KCO_KEY_PATH },
+	  kci_program_key_check },
+	{ { "program-limit", "BYTES", "the largest image; by default 16 MiB" },
+	  kci_program_key_limit },
 };
 
 const struct kci_key *kci_key_at(const struct kci_profile *const *layers, unsigned int depth,

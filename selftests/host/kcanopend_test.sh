@@ -50,6 +50,22 @@ test_an_error_names_file_line_and_cause() {
 	assert_fails 'cannot read /none' kcanopend --config /none
 }
 
+test_what_cannot_work_or_would_be_ignored_is_refused_by_name() {
+	local other=${NODE/a/b} burkert='[a]\ninterface = can0\nprofile = burkert\n'
+
+	refused 4 '\[a\] in line 1 has ID 30 on can0 too: give \[b\] an id' "$NODE$other"
+	refused 9 '\[a\] runs can0 at 125000 bit/s and \[b\] at 250000' \
+		"${NODE}bitrate = 125k\n${other}id = 31\nbitrate = 250k"
+	refused 5 'at 125000 bit/s and \[b\] at 500000' "${NODE}bitrate = 125k\n${other}dip = 100001"
+	refused 9 'restart-ms 0 and \[b\] 16' "${NODE}restart-ms = 0\n${other}id = 31\nrestart-ms = 0x10"
+	refused 4 '2120 has no LED mode 9' "${burkert}set = 2120=9"
+	refused 4 'has no colour' "${burkert}set = 2121=0x20000000"
+	refused 4 '2001:1 shows the bit rate: use the key bitrate' "${burkert}set = 2001:1=4"
+	refused 4 '2002:5 shows the node-ID: use the key id' "${burkert}set = 2002:5=4"
+	check "${burkert}set = 2120=6"
+	check "${NODE}bitrate = 125k\n${other/can0/can1}bitrate = 250k"
+}
+
 test_a_file_reads_the_same_however_it_was_saved() {
 	local plain encoding
 

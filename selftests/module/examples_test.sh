@@ -31,6 +31,33 @@ test_the_thermostat_says_why_it_cannot_run() {
 	assert_fails 'not a CAN interface' thermostat lo userspace/examples/thermostat.eds
 }
 
+test_the_actuator_stops_and_restarts_after_sigterm_and_after_a_kill() {
+	make_vcan
+	capture
+	spawn actuator "$CANIF" "$tmp/state" >"$tmp/out"
+	expect_frame 71E#00
+	cansend "$CANIF" 61E#2F00200007000000
+	expect_frame 59E#6000200000000000
+	cansend "$CANIF" 61E#2310100173617665
+	expect_frame 59E#6010100100000000
+	cansend "$CANIF" 000#011E
+	cansend "$CANIF" 21E#01
+	expect_frame 19E#FE
+	kill $!
+	wait $!
+	expect_frame '09E#0061.*'
+	assert_eq "$(tail -n 1 "$tmp/out")" close
+
+	spawn actuator "$CANIF" "$tmp/state" >"$tmp/out"
+	wait_for test -s "$tmp/out"
+	assert_eq "$(canopenctl get "$CANIF:30" 2000)" 7
+	kill -KILL $!
+	wait $! || true
+	spawn actuator "$CANIF" "$tmp/state" >"$tmp/again"
+	wait_for grep -qx close "$tmp/again"
+	assert_eq "$(grep -c 71E#00 "$tmp/frames")" 2
+}
+
 test_observe_prints_writes() {
 	make_vcan
 	spawn observe "$(add_node 5)" >"$tmp/out"

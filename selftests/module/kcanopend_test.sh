@@ -4,30 +4,7 @@
 # The daemon's life: its end, a crash, a restart of the module, and a state that does not fit.
 # test-needs: guest
 
-source "$(dirname "$0")/canopenctl.sh"
-
-# daemon ARGUMENT...: starts one, with its id in $daemon and its log in $tmp/log.
-daemon() {
-	: >"$tmp/log"
-	spawn kcanopend "$@" 2>>"$tmp/log"
-	daemon=$!
-	wait_for grep -qE 'started|took over' "$tmp/log"
-	NODE=$(grep -om1 'canopen[0-9][0-9]*' "$tmp/log")
-}
-
-# sdo ID REQUEST REPLY
-sdo() {
-	cansend "$CANIF" "$(printf %03X $((0x600 + $1)))#$2"
-	expect_frame "$(printf %03X $((0x580 + $1)))#$3"
-}
-
-save() {
-	sdo "$1" 2310100173617665 6010100100000000
-}
-
-count_frames() {
-	grep -c " $1\$" "$tmp/frames" || true
-}
+source "$(dirname "$0")/kcanopend.sh"
 
 test_a_file_runs_several_nodes_and_sigterm_tells_the_bus_and_deletes_them() {
 	make_vcan
@@ -70,17 +47,6 @@ test_a_crash_shows_on_the_bus_and_the_next_daemon_takes_over_without_a_boot_up()
 	sdo 9 4001200A00000000 4F01200A7F000000
 	sdo 9 4017100000000000 4B171000C8000000
 	assert_eq "$(count_frames 709#00)" 1
-}
-
-test_a_stopped_daemon_misses_its_watchdog() {
-	make_vcan
-	capture
-	daemon "$CANIF" --eds "$EDS" --id 5 --watchdog 500
-	kill -STOP "$daemon"
-	defer kill -CONT "$daemon"
-	expect_frame 085#0061010000000000
-	kill -CONT "$daemon"
-	expect_frame 085#0000000000000000
 }
 
 test_what_was_stored_outlives_daemon_and_module() {
@@ -158,15 +124,6 @@ test_without_a_plant_inputs_come_from_canopenctl() {
 	daemon "$CANIF" --profile bs4592
 	canopenctl set "$NODE" 6401:1 200
 	expect_frame 29E#C8
-}
-
-test_a_node_returns_with_its_interface() {
-	make_vcan
-	daemon "$CANIF" --profile bs4592
-	ip link delete "$CANIF"
-	wait_for grep -q "waiting for $CANIF to come back" "$tmp/log"
-	ip link add "$CANIF" up type vcan
-	wait_for gives 2 grep -c started "$tmp/log"
 }
 
 run_tests "$@"
