@@ -59,7 +59,7 @@ test_what_cannot_work_or_would_be_ignored_is_refused_by_name() {
 	refused 5 'at 125000 bit/s and \[b\] at 500000' "${NODE}bitrate = 125k\n${other}dip = 100001"
 	refused 9 'restart-ms 0 and \[b\] 16' "${NODE}restart-ms = 0\n${other}id = 31\nrestart-ms = 0x10"
 	refused 4 '2120 has no LED mode 9' "${burkert}set = 2120=9"
-	refused 4 'has no colour' "${burkert}set = 2121=0x20000000"
+	refused 4 'has no colour' "${burkert}set = 2122=0x20000000"
 	refused 4 '2001:1 shows the bit rate: use the key bitrate' "${burkert}set = 2001:1=4"
 	refused 4 '2002:5 shows the node-ID: use the key id' "${burkert}set = 2002:5=4"
 	check "${burkert}set = 2120=6"

@@ -150,7 +150,7 @@ test_a_log_that_nobody_reads_holds_nothing_up() {
 		fail 'the pipe is not full'
 	spawn kcanopend "$CANIF" --profile burkert --id 9 --state "$tmp" 2>&"$pipe"
 	expect_frame 709#00
-	sdo 9 2F20210006000000 6020210000000000
+	sdo 9 2320210006000000 6020210000000000
 	save 9
 	kill $!
 	wait $!
