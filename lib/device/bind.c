@@ -253,6 +253,18 @@ static void bindings_stop(struct kco_device *dev)
 	kci_channels_stop(dev);
 }
 
+static void bindings_offline(struct kco_device *dev)
+{
+	kci_lines_hold(dev);
+	kci_channels_stop(dev);
+}
+
+static void bindings_close(struct kco_device *dev)
+{
+	kci_lines_let_go(dev);
+	kci_channels_close(dev);
+}
+
 static void bindings_release(struct kco_device *dev)
 {
 	for (unsigned int n = 0; kci_binding_at(dev, n); n++)
@@ -267,7 +279,7 @@ const struct kci_profile kci_bind_hooks = {
 	.attach = bindings_attach,
 	.start = bindings_start,
 	.stop = bindings_stop,
-	.offline = kci_channels_stop,
-	.close = kci_channels_close,
+	.offline = bindings_offline,
+	.close = bindings_close,
 	.release = bindings_release,
 };

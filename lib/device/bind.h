@@ -159,6 +159,9 @@ int kci_bindings_check(struct kco_device *dev);
 /* Return: the binding of a profile's signal, or NULL. The bindings must have been checked. */
 const struct kci_binding *kci_signal_binding(const struct kco_device *dev, const char *name);
 
+/* Return: 1 if the signal's line is on, 0 if it is off, or NAN if the node does not tell. */
+double kci_line_level(struct kco_device *dev, const struct kci_signal *signal);
+
 /* Put "bind: TARGET=SOURCE: " before kco_error(). Return: @err. */
 int kci_binding_fail(const struct kci_binding *binding, int err);
 

@@ -102,6 +102,9 @@ int kci_lines_open(struct kco_device *dev)
 {
 	const struct kci_binding *binding;
 
+	/* A profile's keys change lines too, and a node keeps those that it has. */
+	dev->mark_extra = kci_crc32(dev->mark_extra, dev->bindings->lines,
+				    dev->bindings->line_count * sizeof(*dev->bindings->lines));
 	for (unsigned int n = 0; (binding = kci_binding_at(dev, n)); n++) {
 		struct canopen_line line = {};
 		int err;
@@ -153,6 +156,7 @@ int kci_lines_attach(struct kco_device *dev)
 	bindings->retake.expired = retake;
 	if (!kco_node_listen(dev->node, events, on_error, bindings))
 		return -errno;
+	kci_lines_let_go(dev);
 	err = kco_node_bind_lines(dev->node, bindings->lines, bindings->line_count);
 	return err ? kci_fail(err, "bind: %s", kco_error()) : 0;
 }

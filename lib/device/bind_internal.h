@@ -18,6 +18,9 @@
  * @lines: those that the kernel serves
  * @line_count: how many
  * @retake: runs while a chip of @lines is missing
+ * @holding: there is no node, and the outputs among @lines have been requested from their chips
+ * @held: those requests, or -1
+ * @dead_time: runs until interlocked ones may go on
  */
 struct kci_bindings {
 	struct kco_device *dev;
@@ -28,6 +31,9 @@ struct kci_bindings {
 	struct canopen_line lines[CANOPEN_MAX_LINES];
 	unsigned int line_count;
 	struct kci_timer retake;
+	bool holding;
+	int held[CANOPEN_MAX_LINES];
+	struct kci_timer dead_time;
 };
 
 static inline uint32_t kci_whole_ms(uint64_t ns)
@@ -76,8 +82,11 @@ int kci_lines_check(struct kco_device *dev);
 int kci_lines_open(struct kco_device *dev);
 int kci_lines_attach(struct kco_device *dev);
 
-/* Return: 1 if the signal's line is on, 0 if it is off, or NAN if the node does not tell. */
-double kci_line_level(struct kco_device *dev, const struct kci_signal *signal);
+/* bind_hold.c */
+
+/* Keep the outputs safe while there is no node; and end that. Both may be repeated. */
+void kci_lines_hold(struct kco_device *dev);
+void kci_lines_let_go(struct kco_device *dev);
 
 /* bind_channel.c */
 

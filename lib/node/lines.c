@@ -73,6 +73,8 @@ static int bind_opened(struct kco_node *node, const struct canopen_line *lines, 
 
 	if (!err)
 		return 0;
+	if (err == -ENOTTY)
+		return kci_fail(err, "the module is older than the library: reload canopen");
 	if (arg.failed < count)
 		return explain_refusal(node, err, &lines[arg.failed]);
 	return kci_node_fail(node, err, "cannot bind GPIO lines");

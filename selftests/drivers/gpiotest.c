@@ -13,6 +13,7 @@
  *	levels	read: the voltages. Write: what is wired to the inputs; '-' leaves one.
  *	history	"NANOSECONDS LEVELS" for the last changes of outputs. A write empties it.
  *	fail	1: every access fails, as on a broken I2C bus
+ *	reset	a write makes all lines low inputs, and clears the two above
  *	set_ns	when the driver was last called to set a line
  */
 #include <linux/delay.h>
@@ -234,6 +235,20 @@ static ssize_t fail_store(struct device *dev, struct device_attribute *attr, con
 	return err ? err : count;
 }
 
+static ssize_t reset_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			   size_t count)
+{
+	struct gpiotest *chip = to_gpiotest(dev);
+
+	raw_spin_lock_irq(&lock);
+	chip->outputs = 0;
+	chip->wired = 0;
+	chip->changes = 0;
+	chip->fail = false;
+	raw_spin_unlock_irq(&lock);
+	return count;
+}
+
 static ssize_t set_ns_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	return sysfs_emit(buf, "%llu\n", to_gpiotest(dev)->set_ns);
@@ -242,10 +257,11 @@ static ssize_t set_ns_show(struct device *dev, struct device_attribute *attr, ch
 static DEVICE_ATTR_RW(levels);
 static DEVICE_ATTR_RW(history);
 static DEVICE_ATTR_WO(fail);
+static DEVICE_ATTR_WO(reset);
 static DEVICE_ATTR_RO(set_ns);
 
 static struct attribute *gpiotest_attrs[] = {
-	&dev_attr_levels.attr, &dev_attr_history.attr, &dev_attr_fail.attr, &dev_attr_set_ns.attr, NULL,
+	&dev_attr_levels.attr, &dev_attr_history.attr, &dev_attr_fail.attr, &dev_attr_reset.attr, &dev_attr_set_ns.attr, NULL,
 };
 ATTRIBUTE_GROUPS(gpiotest);
 

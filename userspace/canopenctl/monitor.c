@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include <linux/can.h>
+#include <linux/canopen_lines.h>
 
 #include "command.h"
 #include "objects.h"
@@ -10,7 +11,7 @@
 #include "stream.h"
 
 /* An RPDO's writes are shown apart from the others, under a number that the kernel leaves free. */
-#define EVENT_RPDO (CANOPEN_EVENT_LSS_REPLY + 1)
+#define EVENT_RPDO (CANOPEN_EVENT_OUTPUTS + 1)
 
 #define EMCY_REGISTER_AT 2
 #define EMCY_INFO_AT	 3
@@ -35,6 +36,7 @@ static const char *const event_names[] = {
 	[CANOPEN_EVENT_BUS] = "bus",
 	[CANOPEN_EVENT_OWNER] = "owner",
 	[CANOPEN_EVENT_LSS] = "lss",
+	[CANOPEN_EVENT_OUTPUTS] = "outputs",
 	[EVENT_RPDO] = "rpdo",
 };
 
@@ -211,6 +213,28 @@ static void describe_lss(struct line *line, const struct canopen_event *event)
 	json_put_number_or_null(line->object, "pending_bitrate", bitrate, bitrate);
 }
 
+static void describe_outputs(struct line *line, const struct canopen_event *event)
+{
+	static const char *const causes[] = {
+		[CANOPEN_OUTPUTS_COMMAND] = "command",
+		[CANOPEN_OUTPUTS_IDLE] = "idle",
+		[CANOPEN_OUTPUTS_MASTER] = "master",
+		[CANOPEN_OUTPUTS_DEADLINE] = "deadline",
+		[CANOPEN_OUTPUTS_BUS] = "bus",
+		[CANOPEN_OUTPUTS_OWNER] = "owner",
+		[CANOPEN_OUTPUTS_CHIP] = "chip",
+		[CANOPEN_OUTPUTS_APPLICATION] = "application",
+		[CANOPEN_OUTPUTS_SHUTDOWN] = "shutdown",
+	};
+	struct value value = device_entry(&device, event->index, event->sub);
+
+	value.data = event->data;
+	value.size = kco_type_size(value.type);
+	line_say(line, "of %s = %s, cause", value_label(&value), value_text(&value, value_base(&value)));
+	say_word(line, "cause", event->code < ARRAY_SIZE(causes) ? causes[event->code] : "unknown");
+	put_value(line->object, &value);
+}
+
 static void (*const describers[])(struct line *line, const struct canopen_event *event) = {
 	[KCO_EVENT_GAP] = describe_gap,
 	[CANOPEN_EVENT_STATE] = describe_state,
@@ -226,6 +250,7 @@ static void (*const describers[])(struct line *line, const struct canopen_event 
 	[CANOPEN_EVENT_BUS] = describe_bus,
 	[CANOPEN_EVENT_OWNER] = describe_owner,
 	[CANOPEN_EVENT_LSS] = describe_lss,
+	[CANOPEN_EVENT_OUTPUTS] = describe_outputs,
 	[EVENT_RPDO] = describe_rpdo,
 };
 
@@ -301,7 +326,7 @@ const struct command monitor_command[] = {
 		.text = "After the first line, none is missed without a line that says so.",
 		.options = OPTIONS({ OPT_ONLY,
 				     "state, reset, write, rpdo, tpdo, sync, time, error,\n"
-				     "emcy, heartbeat, guarding, bus, owner, lss" },
+				     "emcy, heartbeat, guarding, bus, owner, lss, outputs" },
 				   { OPT_COUNT, COUNT_HELP }, { OPT_DURATION, DURATION_HELP },
 				   { OPT_HEX, "print integers in hexadecimal" }),
 		.examples = "monitor canopen0\n"

@@ -27,7 +27,7 @@ struct kco_node;
 
 #define KCO_EVENT(type) (UINT64_C(1) << (type))
 /* Gaps, and all that any observer can hear. */
-#define KCO_EVENT_ALL (KCO_EVENT(CANOPEN_EVENT_LSS_REPLY + 1) - 1)
+#define KCO_EVENT_ALL (KCO_EVENT(CANOPEN_EVENT_OUTPUTS + 1) - 1)
 
 /* In place of an index or sub-index. */
 #define KCO_ANY (-1)

@@ -5,14 +5,11 @@
 
 #include <kcanopen/bs459x.h>
 
+#include "cia401.h"
 #include "device/device.h"
 #include "profiles/profiles.h"
 
 /* Objects of CiA 401; each has the one sub-index. */
-#define BS_INPUT       0x6000
-#define BS_OUTPUT      0x6200
-#define BS_ERROR_MODE  0x6206
-#define BS_ERROR_STATE 0x6207
 #define BS_ANALOGUE    0x6401
 #define BS_CHANNEL     1
 
