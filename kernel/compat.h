@@ -56,12 +56,12 @@ static inline void canopen_hrtimer_setup(struct hrtimer *timer,
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 7, 0)
 #define gpio_chip_search(data, match) gpiochip_find(data, match)
 #else
-#define gpio_chip_search(data, match)                                    \
-	do {                                                             \
+#define gpio_chip_search(data, match)                                      \
+	do {                                                               \
 		struct gpio_device *found = gpio_device_find(data, match); \
-									 \
-		if (found)                                               \
-			gpio_device_put(found);                          \
+                                                                           \
+		if (found)                                                 \
+			gpio_device_put(found);                            \
 	} while (0)
 #endif
 

@@ -54,12 +54,14 @@ static int canopen_bind_wiring(struct canopen_binding *b)
 	if (!b->wiring && !started)
 		return -ENOMEM;
 
-	canopen_for_each_spec(b) {
+	canopen_for_each_spec(b)
+	{
 		const struct canopen_line *spec = &b->specs[b->at];
 
 		if (b->fresh)
 			err = started ? -EALREADY : co_wiring_add(b->wiring, &node->dict, spec);
-		else if (b->wiring->count != b->count || !co_line_is_like(&b->wiring->lines[b->at], spec))
+		else if (b->wiring->count != b->count ||
+			 !co_line_is_like(&b->wiring->lines[b->at], spec))
 			err = -EALREADY;
 		if (err)
 			return err;
@@ -110,7 +112,8 @@ static int canopen_bind_prepare(struct canopen_binding *b)
 
 	if (b->dev->io.ended)
 		return -ENODEV;
-	canopen_for_each_spec(b) {
+	canopen_for_each_spec(b)
+	{
 		struct canopen_pin *pin = b->pins[b->at];
 
 		if (!pin)
@@ -149,7 +152,8 @@ static int canopen_bind_install(struct canopen_binding *b)
 		return -EALREADY;
 	if (b->fresh && co_charge(node, co_wiring_size(b->count)))
 		return -ENOMEM;
-	canopen_for_each_spec(b) {
+	canopen_for_each_spec(b)
+	{
 		struct co_line *line = &b->wiring->lines[b->at];
 		struct canopen_pin *pin = b->pins[b->at];
 

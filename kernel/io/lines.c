@@ -83,7 +83,8 @@ static void canopen_line_serve(struct canopen_dev *dev, struct co_line *line)
 		return;
 	if (output) {
 		/* Not while a write is left, which could land after a direct one. */
-		pin->driven = !ret && !test_bit(canopen_line_number(&dev->node, line), dev->io.pending);
+		pin->driven = !ret &&
+			      !test_bit(canopen_line_number(&dev->node, line), dev->io.pending);
 		co_output_written(&dev->node, line, on, ret);
 	} else {
 		co_input_sampled(&dev->node, line, ret);
@@ -159,7 +160,8 @@ int canopen_line_prepare(struct canopen_dev *dev, struct canopen_pin *pin)
 	if (err)
 		return err;
 	irq = gpiod_to_irq(pin->desc);
-	if (irq > 0 && !request_threaded_irq(irq, NULL, canopen_line_edge, flags, KBUILD_MODNAME, pin))
+	if (irq > 0 &&
+	    !request_threaded_irq(irq, NULL, canopen_line_edge, flags, KBUILD_MODNAME, pin))
 		pin->irq = irq;
 	return 0;
 }
@@ -261,7 +263,8 @@ void canopen_lines_end(struct canopen_dev *dev, bool park)
 		goto out_worker;
 	canopen_lines_halt(dev);
 	kthread_flush_work(&dev->io.work);
-	co_for_each_line(line, wiring) {
+	co_for_each_line(line, wiring)
+	{
 		struct canopen_pin *pin = line->pin;
 
 		if (!pin)

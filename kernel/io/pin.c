@@ -248,7 +248,8 @@ static const struct kernel_param_ops canopen_parked_ops = {
 };
 
 module_param_cb(parked_lines, &canopen_parked_ops, NULL, 0644);
-MODULE_PARM_DESC(parked_lines, "GPIO outputs held for nodes that lost their interface; 0 frees them");
+MODULE_PARM_DESC(parked_lines,
+		 "GPIO outputs held for nodes that lost their interface; 0 frees them");
 
 int __init canopen_pins_init(void)
 {

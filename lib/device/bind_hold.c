@@ -16,8 +16,8 @@
 static bool parameter_bit(const struct kco_device *dev, const struct canopen_line *line,
 			  uint16_t index, bool fallback)
 {
-	const struct kci_record *stored =
-		kci_state_find(&dev->store.state, KCI_KEY_VALUE(index, line->sub));
+	const struct kci_record *stored = kci_state_find(&dev->store.state,
+							 KCI_KEY_VALUE(index, line->sub));
 	const struct kco_entry *entry = kco_dict_find(dev->dict, index, line->sub);
 	uint64_t bits;
 
@@ -116,8 +116,9 @@ void kci_lines_hold(struct kco_device *dev)
 	for (unsigned int n = 0; n < bindings->line_count; n++) {
 		const struct canopen_line *line = &bindings->lines[n];
 
-		bindings->held[n] =
-			has_pin(line) ? request(line, !line->interlock && wants_on(dev, line)) : -1;
+		bindings->held[n] = has_pin(line) ?
+					    request(line, !line->interlock && wants_on(dev, line)) :
+					    -1;
 		if (line->dead_time_ms > dead_time_ms)
 			dead_time_ms = line->dead_time_ms;
 	}

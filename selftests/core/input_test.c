@@ -3,7 +3,7 @@
 #include "harness.h"
 #include "sim_script.h"
 
-#define CIA401                                                   \
+#define CIA401                                                 \
 	"6002:01 u8 rw 0; 6003:01 u8 rw 0; 6005:00 bool rw 1;" \
 	"6006:01 u8 rw FF; 6007:01 u8 rw 0; 6008:01 u8 rw 0"
 
@@ -148,7 +148,8 @@ SCRIPT(the_run_led_shows_the_state)
 	PLAY("led run 50ms '010101'");
 }
 
-SCRIPT_WITH(the_run_led_flashes_three_times_during_a_program_download, "1F50:01 domain rw - room=100")
+SCRIPT_WITH(the_run_led_flashes_three_times_during_a_program_download,
+	    "1F50:01 domain rw - room=100")
 {
 	PLAY("> 609#21 501F 01 20000000");
 	PLAY("< 589#60*");

@@ -11,14 +11,14 @@
 	"boot\n" \
 	"< 709#00"
 /* Line 0 is safe when it is off, and line 1 when it is on. */
-#define TWO_LINES                         \
-	"new\n"                           \
-	"bind 6200:01 0 output\n"         \
+#define TWO_LINES                 \
+	"new\n"                   \
+	"bind 6200:01 0 output\n" \
 	"bind 6200:01 1 output safe=on\n" BOOT
 #define COMMANDED TWO_LINES "\n" RUN "\n> 209#01\npins '10'"
 #define RELAY	  "output idle-off safe=error-mode interlock=1 dead-time=200ms"
-#define RELAYS(more)                                 \
-	"bind 6200:01 0 " RELAY " " more "\n"        \
+#define RELAYS(more)                          \
+	"bind 6200:01 0 " RELAY " " more "\n" \
 	"bind 6200:01 1 " RELAY " " more "\n"
 #define OPENING	    "new\n" RELAYS("") BOOT "\n" RUN "\nquiet 200ms\n> 209#01\npins '10'"
 #define WATCH	    "w 1016:01 00010064\n> 701#05"

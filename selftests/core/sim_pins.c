@@ -68,7 +68,8 @@ static const struct script_name safe_levels[] = {
 	{},
 };
 
-static u64 field_or_zero(struct script_line *words, const char *name, const struct script_name *names)
+static u64 field_or_zero(struct script_line *words, const char *name,
+			 const struct script_name *names)
 {
 	uint64_t value;
 
@@ -120,9 +121,8 @@ static int do_wire(struct script_line *words)
 	struct co_line *line;
 
 	draft = NULL;
-	co_for_each_line(line, wiring)
-		if (inherited && line->bank->output && line->pin->on)
-			line->bank->on |= line->bit;
+	co_for_each_line(line, wiring) if (inherited && line->bank->output && line->pin->on)
+		line->bank->on |= line->bit;
 	return SIM_DO(co_lines_install, wiring, inherited);
 }
 
@@ -197,9 +197,18 @@ static int do_serve(struct script_line *words)
 
 static int do_chip(struct script_line *words)
 {
-	enum { WORKS, FAILS, GOES, RETURNS };
+	enum {
+		WORKS,
+		FAILS,
+		GOES,
+		RETURNS
+	};
 	static const struct script_name fates[] = {
-		{ "works", WORKS }, { "fails", FAILS }, { "goes", GOES }, { "returns", RETURNS }, {},
+		{ "works", WORKS },
+		{ "fails", FAILS },
+		{ "goes", GOES },
+		{ "returns", RETURNS },
+		{},
 	};
 	struct co_line *line = take_line(words);
 	u64 fate = script_choice(words, fates);
@@ -237,7 +246,9 @@ static bool led_level(u32 n)
 
 static int do_led(struct script_line *words)
 {
-	static const struct script_name leds[] = { { "run", CO_LED_RUN }, { "error", CO_LED_ERROR }, {} };
+	static const struct script_name leds[] = { { "run", CO_LED_RUN },
+						   { "error", CO_LED_ERROR },
+						   {} };
 
 	led = script_choice(words, leds);
 	ticks_a_digit = script_duration(words) / co_ms(CO_LED_TICK_MS);

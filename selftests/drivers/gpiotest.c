@@ -14,7 +14,7 @@
  *	history	"NANOSECONDS LEVELS" for the last changes of outputs. A write empties it.
  *	fail	1: every access fails, as on a broken I2C bus
  *	reset	a write makes all lines low inputs, and clears the two above
- *	set_ns	when the driver was last called to set a line
+ *	set_ns	when the driver was last called to set a line, on the clock that stamps frames
  */
 #include <linux/delay.h>
 #include <linux/gpio/driver.h>
@@ -105,7 +105,7 @@ static int gpiotest_access(struct gpio_chip *gc)
 
 static int gpiotest_drive(struct gpio_chip *gc, unsigned int offset, bool output, bool level)
 {
-	u64 now = ktime_get_ns();
+	u64 now = ktime_get_real_ns();
 	struct gpiotest *chip = gpiochip_get_data(gc);
 	unsigned long flags, before, after;
 	char text[GPIOTEST_LINES + 1];
@@ -261,7 +261,8 @@ static DEVICE_ATTR_WO(reset);
 static DEVICE_ATTR_RO(set_ns);
 
 static struct attribute *gpiotest_attrs[] = {
-	&dev_attr_levels.attr, &dev_attr_history.attr, &dev_attr_fail.attr, &dev_attr_reset.attr, &dev_attr_set_ns.attr, NULL,
+	&dev_attr_levels.attr, &dev_attr_history.attr, &dev_attr_fail.attr,
+	&dev_attr_reset.attr,  &dev_attr_set_ns.attr,  NULL,
 };
 ATTRIBUTE_GROUPS(gpiotest);
 
@@ -280,7 +281,9 @@ static int gpiotest_probe(struct platform_device *pdev)
 	gc->direction_input = gpiotest_input;
 	gc->direction_output = gpiotest_output;
 	gc->get = gpiotest_get;
-	gc->set = _Generic(gc->set, typeof(&gpiotest_set) : gpiotest_set, default : gpiotest_output);
+	gc->set = _Generic(gc->set, typeof(&gpiotest_set)
+			   : gpiotest_set, default
+			   : gpiotest_output);
 	gc->to_irq = gpiotest_to_irq;
 	return devm_gpiochip_add_data(&pdev->dev, gc, &chips[pdev->id]);
 }

@@ -12,15 +12,21 @@
 
 #define DEAD_TIME_MS 50
 
-#define OUTPUT(line, n, ...) \
-	{ line, .index = REF_OUTPUT, .sub = 1, .bit = n, .flags = CANOPEN_LINE_OUTPUT, __VA_ARGS__ }
-#define INPUT(line, n, ...) { line, .index = REF_INPUT, .sub = 1, .bit = n, __VA_ARGS__ }
-#define RELAYS(open, close)                                                 \
-	OUTPUT(open, 0, .interlock = 1, .dead_time_ms = DEAD_TIME_MS),      \
+#define OUTPUT(line, n, ...)                                                                 \
+	{                                                                                    \
+		line, .index = REF_OUTPUT, .sub = 1, .bit = n, .flags = CANOPEN_LINE_OUTPUT, \
+		      __VA_ARGS__                                                            \
+	}
+#define INPUT(line, n, ...)                                               \
+	{                                                                 \
+		line, .index = REF_INPUT, .sub = 1, .bit = n, __VA_ARGS__ \
+	}
+#define RELAYS(open, close)                                                    \
+	OUTPUT(open, 0, .interlock = 1, .dead_time_ms = DEAD_TIME_MS),         \
 		OUTPUT(close, 1, .interlock = 1, .dead_time_ms = DEAD_TIME_MS, \
 		       .safe = CANOPEN_SAFE_ON)
 
-#define LINES(...) \
+#define LINES(...)                                    \
 	(const struct canopen_line[]){ __VA_ARGS__ }, \
 		ARRAY_SIZE(((const struct canopen_line[]){ __VA_ARGS__ }))
 
@@ -50,7 +56,8 @@ static uint32_t line_state(unsigned int n)
 {
 	struct canopen_line lines[8];
 
-	return kco_node_lines(fixture.node, lines, ARRAY_SIZE(lines)) > (int)n ? lines[n].state : ~0U;
+	return kco_node_lines(fixture.node, lines, ARRAY_SIZE(lines)) > (int)n ? lines[n].state :
+										 ~0U;
 }
 
 static bool file_is(const char *path, const char *text)
@@ -215,7 +222,8 @@ TEST_F(lines, an_unbound_chip_is_left_safe_and_its_lines_can_be_taken_back)
 		ASSERT_TRUE(run(lines[chip], 3) && opens(chip) && pins_set_bound(chip, false));
 		EXPECT_TRUE(pins_are(chip, "01"));
 		EXPECT_TRUE(bus_expect(fixture.bus, "085#0050 01*"));
-		EXPECT_EQ(-(int64_t)CANOPEN_ABORT_NO_DATA, sdo_get(fixture.bus, REF_ID, REF_INPUT, 1));
+		EXPECT_EQ(-(int64_t)CANOPEN_ABORT_NO_DATA,
+			  sdo_get(fixture.bus, REF_ID, REF_INPUT, 1));
 		EXPECT_EQ(CANOPEN_STATE_PRE_OPERATIONAL, fixture_status(fixture.node).state);
 
 		ASSERT_TRUE(pins_set_bound(chip, true) && pins_wire(chip, "----1---"));
@@ -232,7 +240,8 @@ TEST_F(lines, a_chip_that_refuses_a_write_is_a_fault_and_is_written_again)
 	ASSERT_TRUE(run(LINES(RELAYS("X1", "K2"))) && opens(SLOW_CHIP));
 	ASSERT_TRUE(pins_set_failing(SLOW_CHIP, true) && bus_send(fixture.bus, "205#02"));
 	EXPECT_TRUE(bus_expect(fixture.bus, "085#0050 01 00*"));
-	EXPECT_TRUE(bus_silent(fixture.bus, "085#*", 2 * DEAD_TIME_MS) && pins_are(FAST_CHIP, "-0"));
+	EXPECT_TRUE(bus_silent(fixture.bus, "085#*", 2 * DEAD_TIME_MS) &&
+		    pins_are(FAST_CHIP, "-0"));
 	ASSERT_TRUE(pins_set_failing(SLOW_CHIP, false));
 	EXPECT_TRUE(bus_expect(fixture.bus, "085#0000 00*"));
 	EXPECT_TRUE(pins_become(FAST_CHIP, "-1") && pins_are(SLOW_CHIP, "0"));
@@ -261,7 +270,8 @@ TEST_F(lines, the_led_triggers_follow_the_node_and_end_with_it)
 	ASSERT_EQ(0, kco_nmt_local(fixture.node, CANOPEN_NMT_START));
 	EXPECT_TRUE(blinks(RED "brightness") && file_is(GREEN "brightness", "1"));
 	ASSERT_EQ(0, kco_node_delete(fixture.node));
-	EXPECT_TRUE(EVENTUALLY(file_is(GREEN "trigger", "[none]") && file_is(GREEN "brightness", "0")));
+	EXPECT_TRUE(
+		EVENTUALLY(file_is(GREEN "trigger", "[none]") && file_is(GREEN "brightness", "0")));
 }
 
 TEST_F(lines, unloading_the_module_sets_the_safe_levels)

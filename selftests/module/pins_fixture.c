@@ -113,7 +113,8 @@ bool pins_kept_apart(enum test_chip chip, unsigned int ms)
 			if (before[n] > got[n])
 				off_since[n] = ns;
 			if (before[n] < got[n] && ns - off_since[!n] < ms * UINT64_C(1000000))
-				return complain("a pause of only %" PRIu64 " ns", ns - off_since[!n]);
+				return complain("a pause of only %" PRIu64 " ns",
+						ns - off_since[!n]);
 		}
 	}
 	return true;

@@ -49,9 +49,9 @@ static bool start_daemon(void)
 	if (!getenv("V"))
 		dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
 	execlp("kcanopend", "kcanopend", INTERFACE, "--profile", "bs4591", "--bind",
-	       "relay-open=gpio:K1", "--bind", "relay-close=gpio:K2", "--bind", "limit-open=gpio:S1",
-	       "--bind", "limit-closed=gpio:X1", "--dead-time", "20", "--watchdog", "400",
-	       "--master-timeout", "0", NULL);
+	       "relay-open=gpio:K1", "--bind", "relay-close=gpio:K2", "--bind",
+	       "limit-open=gpio:S1", "--bind", "limit-closed=gpio:X1", "--dead-time", "20",
+	       "--watchdog", "400", "--master-timeout", "0", NULL);
 	_exit(127);
 }
 
@@ -133,7 +133,8 @@ static bool inflict(enum fault fault)
 	switch (fault) {
 	case HANG:
 		daemon_hangs = true;
-		return !kill(daemon_pid, SIGSTOP) && (!bus || has_status(CANOPEN_STATUS_OWNER_LOST, 0));
+		return !kill(daemon_pid, SIGSTOP) &&
+		       (!bus || has_status(CANOPEN_STATUS_OWNER_LOST, 0));
 	case CRASH:
 		return end_daemon(SIGKILL);
 	case TERMINATE:
@@ -164,7 +165,8 @@ static bool revive_daemon(void)
 
 static bool recover(bool daemon_first)
 {
-	return (daemon_first ? revive_daemon() && plug() : plug() && revive_daemon()) && is_served();
+	return (daemon_first ? revive_daemon() && plug() : plug() && revive_daemon()) &&
+	       is_served();
 }
 
 /* From here on, any change of the relays is a failure. */
@@ -256,8 +258,8 @@ static bool chatter(uint32_t *seed)
 		return true;
 	if (daemon_pid && !daemon_hangs)
 		return bus_send(bus, "21E#01");
-	return (!(bits & 1) || bus_send(bus, "000#011E")) && (!(bits & 2) || bus_send(bus, "21E#01")) &&
-	       kept_closing();
+	return (!(bits & 1) || bus_send(bus, "000#011E")) &&
+	       (!(bits & 2) || bus_send(bus, "21E#01")) && kept_closing();
 }
 
 TEST_F(valve, random_faults_break_none_of_the_five_rules)

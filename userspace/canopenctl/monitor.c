@@ -230,7 +230,8 @@ static void describe_outputs(struct line *line, const struct canopen_event *even
 
 	value.data = event->data;
 	value.size = kco_type_size(value.type);
-	line_say(line, "of %s = %s, cause", value_label(&value), value_text(&value, value_base(&value)));
+	line_say(line, "of %s = %s, cause", value_label(&value),
+		 value_text(&value, value_base(&value)));
 	say_word(line, "cause", event->code < ARRAY_SIZE(causes) ? causes[event->code] : "unknown");
 	put_value(line->object, &value);
 }

@@ -50,7 +50,7 @@ enum co_hook_id {
 #define CO_F_STORED_ID	   BIT(5) /* the node-ID is added to the stored value */
 #define CO_F_CLAIM_READ	   BIT(6)
 #define CO_F_CLAIM_WRITE   BIT(7)
-#define CO_F_LINES BIT(12) /* a write concerns the lines */
+#define CO_F_LINES	   BIT(12) /* a write concerns the lines */
 #define CO_F_ON_FAIL_SAFE  BIT(13) /* takes its fallback when the outputs go safe */
 #define CO_F_ON_OWNER_LOSS BIT(14)
 #define CO_F_FALLS_EMPTY   BIT(15) /* the fallback is to have no value */

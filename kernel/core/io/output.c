@@ -21,8 +21,8 @@ static void co_output_confirm(struct co_line *line, u64 when)
 		return;
 	for (peer = line->bank->first; peer; peer = peer->next)
 		if (line->peers & peer->bit)
-			peer->not_before =
-				max(peer->not_before, when + co_ms(line->spec.dead_time_ms));
+			peer->not_before = max(peer->not_before,
+					       when + co_ms(line->spec.dead_time_ms));
 }
 
 static void co_output_write(struct co_node *node, struct co_line *line)

@@ -11,7 +11,7 @@
 #define CO_LINE_COMMON (CANOPEN_LINE_ACTIVE_LOW | CO_LINE_PULLS | CANOPEN_LINE_CIA401)
 
 #define CO_INPUT_FLAGS (CO_LINE_COMMON | CANOPEN_LINE_INVERTED)
-#define CO_OUTPUT_FLAGS \
+#define CO_OUTPUT_FLAGS                                                                  \
 	(CO_LINE_COMMON | CO_LINE_DRIVES | CANOPEN_LINE_OUTPUT | CANOPEN_LINE_IDLE_OFF | \
 	 CANOPEN_LINE_VIRTUAL)
 
@@ -45,7 +45,8 @@ static bool co_output_spec_valid(const struct canopen_line *spec)
 		return false;
 	if (spec->dead_time_ms > (spec->interlock ? CANOPEN_MAX_DEAD_TIME_MS : 0))
 		return false;
-	return !(spec->flags & ~CO_OUTPUT_FLAGS) && (spec->flags & CO_LINE_DRIVES) != CO_LINE_DRIVES &&
+	return !(spec->flags & ~CO_OUTPUT_FLAGS) &&
+	       (spec->flags & CO_LINE_DRIVES) != CO_LINE_DRIVES &&
 	       spec->safe <= CANOPEN_SAFE_ERROR_MODE && !spec->debounce_ms && !spec->poll_ms;
 }
 
@@ -113,9 +114,7 @@ static struct co_bank *co_wiring_bank(struct co_wiring *wiring, const struct co_
 {
 	struct co_bank *bank;
 
-	co_for_each_bank(bank, wiring)
-		if (bank->entry == e)
-			return bank;
+	co_for_each_bank(bank, wiring) if (bank->entry == e) return bank;
 	co_bank_init(bank, dict, e, flags);
 	wiring->nr_banks++;
 	return bank;

@@ -33,7 +33,8 @@ static bool co_nmt_starts_itself(const struct co_node *node)
 
 	if (co_error_active(&node->owner.lost))
 		return false;
-	if (!nmt->booted && !node->lines.held_back && co_option(node, CANOPEN_OPTION_START_AT_POWER_ON))
+	if (!nmt->booted && !node->lines.held_back &&
+	    co_option(node, CANOPEN_OPTION_START_AT_POWER_ON))
 		return true;
 	if (startup & CO_STARTUP_MASTER || co_option(node, CANOPEN_OPTION_START_BY_BIT_2))
 		return !(startup & CO_STARTUP_WAIT);

@@ -260,12 +260,15 @@ static int bs4591_start(struct kco_device *dev)
 /* No event tells what the kernel does for a node that has gone, or is left to it. */
 static void bs4591_stop(struct kco_device *dev)
 {
-	static const unsigned int masks[] = { [KCO_DRIVE_OPEN] = MASK_OPEN, [KCO_DRIVE_CLOSE] = MASK_CLOSE };
+	static const unsigned int masks[] = {
+		[KCO_DRIVE_OPEN] = MASK_OPEN, [KCO_DRIVE_CLOSE] = MASK_CLOSE
+	};
 	struct bs4591 *bs = to_bs4591(dev);
 
 	kci_timer_stop(dev, &bs->master_timer);
 	read_error_settings(bs);
-	follow(bs, drive_of((masks[bs->drive] & ~bs->error_mode) | (bs->error_value & bs->error_mode)));
+	follow(bs,
+	       drive_of((masks[bs->drive] & ~bs->error_mode) | (bs->error_value & bs->error_mode)));
 }
 
 static int set_master_timeout(struct kco_device *dev, const char *value)
@@ -282,7 +285,8 @@ static int set_dead_time(struct kco_device *dev, const char *value)
 static const struct kci_key keys[] = {
 	{ { "master-timeout", "MS", "close unless a master shows up this soon (3000; 0: never)" },
 	  set_master_timeout },
-	{ { "dead-time", "MS", "pause between one bound relay and the other (200)" }, set_dead_time },
+	{ { "dead-time", "MS", "pause between one bound relay and the other (200)" },
+	  set_dead_time },
 	{},
 };
 

@@ -10,8 +10,8 @@
 #include "profiles/profiles.h"
 
 /* Objects of CiA 401; each has the one sub-index. */
-#define BS_ANALOGUE    0x6401
-#define BS_CHANNEL     1
+#define BS_ANALOGUE 0x6401
+#define BS_CHANNEL  1
 
 #define BS_FULL_SCALE UINT8_MAX
 
