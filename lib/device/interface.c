@@ -51,8 +51,6 @@ static void note_stranger(const struct kci_link *link, bool gone, void *data)
 		return;
 	if (interface->adapter.place)
 		key = kci_adapter_of(link).identity;
-	else if (!has_our_name(dev, link))
-		return;
 	if (key && !is_stranger(interface, key))
 		interface->strangers[interface->next_stranger++ % KCI_MAX_STRANGERS] = key;
 }

@@ -6,7 +6,7 @@
 #include "device/adapter.h"
 #include "device/profile.h"
 
-#define KCI_MAX_STRANGERS 32
+#define KCI_MAX_STRANGERS 64
 
 /**
  * struct kci_interface - what a device knows of it

@@ -21,6 +21,27 @@ sdo() {
 	expect_frame "59E#$2"
 }
 
+# service_has PROPERTY VALUE
+service_has() {
+	[[ $(systemctl show -P "$1" kcanopend) == "$2" ]]
+}
+
+# relays_are LEVELS: of K1 and K2 on the test chip.
+relays_are() {
+	[[ $(</sys/devices/platform/gpiotest.0/levels) == "$1"* ]]
+}
+
+node_is_served() {
+	[[ $(canopenctl list) == *' up attached'* ]]
+}
+
+open_the_valve() {
+	wait_for node_is_served
+	cansend "$CANIF" 000#011E
+	cansend "$CANIF" 21E#01
+	wait_for relays_are 10
+}
+
 test_a_netlink_request_loads_the_module() {
 	[[ ! -d /sys/module/canopen ]]
 	canopenctl list
@@ -87,6 +108,68 @@ test_the_service_runs_confined_and_keeps_what_is_stored() {
 	sdo 2310100173617665 6010100100000000
 	systemctl restart kcanopend
 	sdo 4017100000000000 4B171000E8030000
+}
+
+test_one_run_as_root_does_not_lock_the_service_out() {
+	defer journalctl --no-pager --unit kcanopend --lines 20
+	CANIF=can1
+	systemctl stop kcanopend
+	rm /var/lib/kcanopen/actuator.lock
+	capture
+	spawn kcanopend --config "$config"
+	expect_frame 71E#00
+	sdo 2B171000D0070000 6017100000000000
+	sdo 2310100173617665 6010100100000000
+	stop $!
+	systemctl start kcanopend
+	sdo 4017100000000000 4B171000D0070000
+}
+
+test_a_bad_configuration_is_not_reloaded_and_does_not_restart_for_ever() {
+	defer journalctl --no-pager --unit kcanopend --lines 20
+	echo 'colour = red' >>"$config"
+	assert_fails 'failed' systemctl reload kcanopend
+	node_is_served
+	assert_fails 'failed' systemctl restart kcanopend
+	wait_for service_has ActiveState failed
+	service_has ExecMainStatus 2
+	service_has NRestarts 0
+}
+
+test_a_valve_under_the_service_closes_after_a_kill_and_after_a_hang() {
+	local led=/sys/class/leds/gpiotest:green
+
+	defer journalctl --no-pager --unit kcanopend --lines 40
+	insmod "$BUILD/gpiotest.ko"
+	udevadm settle
+	chgrp canopen "$led"/{brightness,trigger}
+	chmod g+w "$led"/{brightness,trigger}
+	printf '%s\n' "interface = $CANIF" '[valve]' 'profile = bs4591' 'master-timeout = 0' \
+		'bind = relay-open=gpio:K1' 'bind = relay-close=gpio:K2' >"$config"
+	systemctl start kcanopend
+	open_the_valve
+
+	printf '%s\n' '[lamp]' 'profile = bs4592' 'id = 31' 'bind = run-led=led:gpiotest:green' >>"$config"
+	systemctl reload kcanopend
+	wait_for service_has StatusText '2 running, 0 waiting for an interface, 0 failed'
+	assert_match "$(<"$led/trigger")" '\[canopen'
+	relays_are 10
+
+	systemctl kill --signal KILL kcanopend
+	wait_for relays_are 01
+	wait_for service_has NRestarts 1
+	wait_for service_has ActiveState active
+	relays_are 01
+	open_the_valve
+
+	systemctl kill --signal STOP kcanopend
+	wait_for relays_are 01
+	wait_for service_has NRestarts 2
+	wait_for service_has ActiveState active
+	systemctl stop kcanopend
+	relays_are 01
+	systemctl start kcanopend
+	wait_for node_is_served
 }
 
 test_removal_leaves_only_the_users_state() {

@@ -47,6 +47,8 @@ new_system() {
 	cp -rL --parents README.md selftests/{common,install} "$root/opt/checks"
 	mkdir "$root/opt/checks/build"
 	cp -rH "$BUILD/ktools" "$root/opt/checks/build"
+	make -s test-drivers BUILD="$BUILD" KDIR="$(selftests/guest/fetch 6.12)/kdir"
+	find "$BUILD/drivers/$release" -name gpiotest.ko -exec cp -t "$root/opt/checks/build" {} +
 }
 
 # check PREFIX REMOVING-COMMAND-LINE

@@ -90,6 +90,16 @@ test_a_node_follows_a_rename_and_never_moves_to_the_bus_that_took_the_name() {
 	assert_eq "$(<"$tmp/frames")" ''
 }
 
+test_a_node_does_not_move_to_a_bus_that_was_there_beside_its_own() {
+	make_vcan
+	add_bus "other$BASHPID"
+	daemon "$CANIF" --profile bs4592
+	ip link delete "$CANIF"
+	rename_bus "other$BASHPID" "$CANIF"
+	logged "$CANIF is now another adapter"
+	assert_eq "$(grep -c started "$tmp/log")" 1
+}
+
 test_sighup_reloads_and_leaves_unchanged_nodes_alone() {
 	make_vcan
 	capture
