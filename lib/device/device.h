@@ -187,6 +187,10 @@ const struct kci_printout *kci_printout_at(const struct kci_profile *const *laye
 
 /* hooks.c */
 
+/* A step on a device's way up, which may fail, and one on its way down. */
+typedef int kci_up_fn(struct kco_device *dev);
+typedef void kci_down_fn(struct kco_device *dev);
+
 #define KCI_HOOK(name) offsetof(struct kci_profile, name)
 
 /* Call a KCI_HOOK() of each layer, from check to start. The first failure ends it. */

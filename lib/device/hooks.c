@@ -20,7 +20,7 @@ int kci_hooks_up(struct kco_device *dev, size_t offset)
 	const struct kci_profile *hooks;
 
 	for (unsigned int n = 0; (hooks = hooks_at(dev, n)); n++) {
-		int (*const *hook)(struct kco_device * dev) = (const void *)hooks + offset;
+		kci_up_fn *const *hook = (const void *)hooks + offset;
 		int err = *hook ? (*hook)(dev) : 0;
 
 		if (err)
@@ -36,8 +36,7 @@ void kci_hooks_down(struct kco_device *dev, size_t offset)
 	while (hooks_at(dev, n))
 		n++;
 	while (n--) {
-		void (*const *hook)(struct kco_device * dev) = (const void *)hooks_at(dev, n) +
-							       offset;
+		kci_down_fn *const *hook = (const void *)hooks_at(dev, n) + offset;
 
 		if (*hook)
 			(*hook)(dev);

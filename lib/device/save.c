@@ -209,11 +209,9 @@ static bool is_plain(const struct kci_change *change)
 /* An edit that only takes note of the present need not wait twice. */
 static bool is_waiting(struct kci_saver *saver, const struct kci_change *change)
 {
-	const struct kci_save_job *last = NULL, *job;
+	const struct kci_save_job *last = TAILQ_LAST(&saver->jobs, kci_save_jobs);
 
-	TAILQ_FOREACH(job, &saver->jobs, link)
-		last = job;
-	return saver->count > 1 && last && is_plain(change) && is_plain(&last->change) &&
+	return saver->count > 1 && is_plain(change) && is_plain(&last->change) &&
 	       last->change.edit == change->edit && last->change.arg == change->arg;
 }
 

@@ -36,6 +36,8 @@ struct kci_change {
 	void *data;
 };
 
+TAILQ_HEAD(kci_save_jobs, kci_save_job);
+
 /**
  * struct kci_saver - the changes on their way to the disk
  * @jobs: in order; the first is being written while @writer is busy
@@ -45,7 +47,7 @@ struct kci_change {
  * @next: that state
  */
 struct kci_saver {
-	TAILQ_HEAD(, kci_save_job) jobs;
+	struct kci_save_jobs jobs;
 	unsigned int count;
 	bool advancing;
 	struct kci_worker writer;

@@ -16,8 +16,9 @@
 #include "plan.h"
 #include "thread.h"
 
-#define MAX_LINE	 4096
-#define MAX_TEXT	 (MAX_LINE - (int)sizeof("kcanopend: \n"))
+#define MAX_LINE 4096
+/* What leaves room for the prefix and the newline. */
+#define MAX_TEXT	 (MAX_LINE - 16)
 #define MAX_BACKLOG	 (256 << 10)
 #define FLUSH_PATIENCE_S 2
 
@@ -26,12 +27,14 @@ struct line {
 	char text[];
 };
 
+STAILQ_HEAD(lines, line);
+
 /* What waits for stderr. The first line stays until it is written. */
 static struct {
 	pthread_mutex_t lock;
 	pthread_cond_t filled;
 	pthread_cond_t written;
-	STAILQ_HEAD(, line) lines;
+	struct lines lines;
 	size_t bytes;
 	unsigned long dropped;
 } backlog = {
