@@ -8,7 +8,7 @@
 #include "device/device.h"
 #include "profiles/profiles.h"
 #ifdef HAVE_GATEWAY
-#include "gateway/gateway.h"
+#include "gateway/device.h"
 #endif
 
 static const struct kci_profile *const profiles[] = {
@@ -76,16 +76,14 @@ const struct kco_key *kco_profile_key(const char *profile, unsigned int n)
 {
 	const struct kci_profile *layers[KCI_MAX_LAYERS];
 	int depth = find_layers(profile, layers);
-	const struct kci_key *key = depth < 0 ? NULL : kci_key_at(layers, depth, n);
 
-	return key ? &key->about : NULL;
+	return depth < 0 ? NULL : kci_key_at(layers, depth, n);
 }
 
 const struct kco_key *kco_profile_printout(const char *profile, unsigned int n)
 {
 	const struct kci_profile *layers[KCI_MAX_LAYERS];
 	int depth = find_layers(profile, layers);
-	const struct kci_printout *printout = depth < 0 ? NULL : kci_printout_at(layers, depth, n);
 
-	return printout ? &printout->about : NULL;
+	return depth < 0 ? NULL : kci_printout_at(layers, depth, n);
 }

@@ -173,7 +173,7 @@ struct kco_device *kci_device_of_layers(const char *name, const struct kci_profi
 /* keys.c */
 
 /* Return: key @n of a device with these layers, or NULL. */
-const struct kci_key *kci_key_at(const struct kci_profile *const *layers, unsigned int depth,
+const struct kco_key *kci_key_at(const struct kci_profile *const *layers, unsigned int depth,
 				 unsigned int n);
 
 /* Return: 0, or -EBUSY once the device was started. */
@@ -182,8 +182,8 @@ int kci_device_changeable(const struct kco_device *dev);
 /* print.c */
 
 /* Return: printout @n of a device with these layers, or NULL. */
-const struct kci_printout *kci_printout_at(const struct kci_profile *const *layers,
-					   unsigned int depth, unsigned int n);
+const struct kco_key *kci_printout_at(const struct kci_profile *const *layers, unsigned int depth,
+				      unsigned int n);
 
 /* hooks.c */
 

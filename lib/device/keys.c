@@ -272,19 +272,31 @@ static const struct kci_key common_keys[] = {
 	  kci_program_key_limit },
 };
 
-const struct kci_key *kci_key_at(const struct kci_profile *const *layers, unsigned int depth,
-				 unsigned int n)
+/* Return: key *@n of the tables, or NULL with *@n as its number among the extras. */
+static const struct kci_key *table_key(const struct kci_profile *const *layers, unsigned int depth,
+				       unsigned int *n)
 {
-	if (n < ARRAY_SIZE(common_keys))
-		return &common_keys[n];
-	n -= ARRAY_SIZE(common_keys);
+	if (*n < ARRAY_SIZE(common_keys))
+		return &common_keys[*n];
+	*n -= ARRAY_SIZE(common_keys);
 	for (unsigned int i = 0; i < depth; i++) {
 		for (const struct kci_key *key = layers[i]->keys; key && key->about.name; key++) {
-			if (!n--)
+			if (!*n)
 				return key;
+			--*n;
 		}
 	}
 	return NULL;
+}
+
+const struct kco_key *kci_key_at(const struct kci_profile *const *layers, unsigned int depth,
+				 unsigned int n)
+{
+	const struct kci_key *key = table_key(layers, depth, &n);
+
+	if (key)
+		return &key->about;
+	return depth && layers[depth - 1]->extras ? layers[depth - 1]->extras->key(n) : NULL;
 }
 
 int kci_device_changeable(const struct kco_device *dev)
@@ -296,15 +308,19 @@ int kci_device_changeable(const struct kco_device *dev)
 
 int kco_device_configure(struct kco_device *dev, const char *name, const char *value)
 {
-	const struct kci_key *key;
+	const struct kco_key *about;
 	int err = kci_device_changeable(dev);
 
 	if (err)
 		return err;
-	for (unsigned int n = 0; (key = kci_key_at(dev->layers, dev->depth, n)); n++) {
-		if (strcmp(key->about.name, name))
+	for (unsigned int n = 0; (about = kci_key_at(dev->layers, dev->depth, n)); n++) {
+		const struct kci_key *key;
+
+		if (strcmp(about->name, name))
 			continue;
-		err = key->set(dev, value);
+		key = table_key(dev->layers, dev->depth, &n);
+		err = key ? key->set(dev, value) :
+			    dev->layers[dev->depth - 1]->extras->set(dev, name, value);
 		return err ? kci_fail(err, "%s: %s", name, kco_error()) : 0;
 	}
 	if (!dev->depth)

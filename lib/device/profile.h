@@ -32,10 +32,16 @@ struct kci_key {
 	int (*set)(struct kco_device *dev, const char *value);
 };
 
-/* The flags of @about say which of KCO_PRINT_JSON and KCO_PRINT_CSV @format may be besides 0. */
-struct kci_printout {
-	struct kco_key about;
-	int (*print)(struct kco_device *dev, FILE *out, unsigned int format);
+/*
+ * Printouts, and keys that are put together from several tables: both are found by name. Only the
+ * outermost profile's count. Past the last, @n gives NULL. A printout's flags say which of
+ * KCO_PRINT_JSON and KCO_PRINT_CSV @format may be besides 0.
+ */
+struct kci_extras {
+	const struct kco_key *(*key)(unsigned int n);
+	int (*set)(struct kco_device *dev, const char *name, const char *value);
+	const struct kco_key *(*printout)(unsigned int n);
+	int (*print)(struct kco_device *dev, const char *name, FILE *out, unsigned int format);
 };
 
 /* What can go wrong around a profile. Each lasts until the next successful save. */
@@ -55,7 +61,7 @@ enum kci_fault {
  * @size: bytes of zeroed state, see kci_profile_data()
  * @keys: settings besides those of @base, ending with an empty one; or NULL
  * @bind: its signals and its part in bindings, see bind.h; or NULL
- * @printouts: what kco_device_print() offers, likewise
+ * @extras: more keys, and what kco_device_print() offers; or NULL
  * @init: set defaults; may change kco_device_dict() and kci_device_config()
  * @vet_default: the key "set" has changed an entry's default: refuse it if it would be ignored
  * @check: all keys are set: check them together and complete the dictionary. May be
@@ -88,7 +94,7 @@ struct kci_profile {
 	size_t size;
 	const struct kci_key *keys;
 	const struct kci_bind_ops *bind;
-	const struct kci_printout *printouts;
+	const struct kci_extras *extras;
 	int (*init)(struct kco_device *dev);
 	int (*vet_default)(struct kco_device *dev, const struct kco_entry *entry);
 	int (*check)(struct kco_device *dev);

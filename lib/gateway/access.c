@@ -91,6 +91,13 @@ static struct in6_addr as_v6(const union kci_address *address)
 	return mapped;
 }
 
+bool kci_address_same_host(const union kci_address *a, const union kci_address *b)
+{
+	struct in6_addr first = as_v6(a), second = as_v6(b);
+
+	return IN6_ARE_ADDR_EQUAL(&first, &second);
+}
+
 static int parse_network(struct kci_network *network, const char *text, size_t length)
 {
 	const char *slash = memchr(text, '/', length);

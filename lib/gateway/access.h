@@ -28,6 +28,7 @@ struct kci_allow_list {
 /* ADDRESS, ADDRESS:PORT or [IPV6]:PORT. Names are not resolved: that could block. */
 int kci_address_parse(union kci_address *address, const char *text, uint16_t default_port);
 const char *kci_address_format(const union kci_address *address, char text[KCI_ADDRESS_TEXT]);
+bool kci_address_same_host(const union kci_address *a, const union kci_address *b);
 
 /* Add ADDRESS[/PREFIX], any number, between commas or spaces: all of them or none. */
 int kci_allow_parse(struct kci_allow_list *list, const char *text);

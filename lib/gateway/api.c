@@ -2,7 +2,7 @@
 /* The gateway's fields for the application. */
 #include <string.h>
 
-#include "gateway/gateway.h"
+#include "gateway/device.h"
 
 /* Return: the size of a field that holds a number, or -errno. */
 static int number_size(enum kco_gateway_field field)
@@ -14,10 +14,11 @@ static int number_size(enum kco_gateway_field field)
 	return (int)size;
 }
 
-static int write_field(struct kci_gateway *gateway, enum kco_gateway_field field, const void *data,
-		       size_t size)
+static int write_field(struct kci_gateway_device *gateway, enum kco_gateway_field field,
+		       const void *data, size_t size)
 {
-	int err = kci_field_write(&gateway->machine, &gateway->application, field, data, size);
+	int err = kci_field_write(&gateway->core, &gateway->application, field, data, size,
+				  KCI_LITTLE_ENDIAN);
 
 	kci_gateway_wake(gateway);
 	switch (-err) {
@@ -33,7 +34,7 @@ static int write_field(struct kci_gateway *gateway, enum kco_gateway_field field
 	case EBUSY:
 		return kci_fail(err, field == KCO_GATEWAY_CALL ?
 					     "another call is running" :
-					     "a cyclic connection has the Control Word");
+					     "a controller has the Control Word");
 	default:
 		return kci_fail(err, "%s", kco_error());
 	}
@@ -41,20 +42,20 @@ static int write_field(struct kci_gateway *gateway, enum kco_gateway_field field
 
 int kco_gateway_get(struct kco_device *device, enum kco_gateway_field field, uint32_t *number)
 {
-	struct kci_gateway *gateway = kci_profile_running(device, &kci_gateway_profile);
+	struct kci_gateway_device *gateway = kci_profile_running(device, &kci_gateway_profile);
 	int size = gateway ? number_size(field) : -errno;
 	uint8_t bytes[sizeof(*number)];
 
 	if (!gateway || size < 0)
 		return size;
-	kci_field_read(&gateway->machine, &gateway->application, field, bytes);
+	kci_field_read(&gateway->core, &gateway->application, field, bytes, KCI_LITTLE_ENDIAN);
 	*number = kci_get_le(bytes, size);
 	return 0;
 }
 
 int kco_gateway_set(struct kco_device *device, enum kco_gateway_field field, uint32_t number)
 {
-	struct kci_gateway *gateway = kci_profile_running(device, &kci_gateway_profile);
+	struct kci_gateway_device *gateway = kci_profile_running(device, &kci_gateway_profile);
 	int size = gateway ? number_size(field) : -errno;
 	uint8_t bytes[sizeof(number)];
 
@@ -68,13 +69,14 @@ int kco_gateway_set(struct kco_device *device, enum kco_gateway_field field, uin
 
 ssize_t kco_gateway_get_text(struct kco_device *device, void *text, size_t size)
 {
-	struct kci_gateway *gateway = kci_profile_running(device, &kci_gateway_profile);
+	struct kci_gateway_device *gateway = kci_profile_running(device, &kci_gateway_profile);
 	uint8_t bytes[KCO_GATEWAY_MAX_TEXT];
 	size_t length;
 
 	if (!gateway)
 		return -errno;
-	length = kci_field_read(&gateway->machine, &gateway->application, KCO_GATEWAY_TEXT, bytes);
+	length = kci_field_read(&gateway->core, &gateway->application, KCO_GATEWAY_TEXT, bytes,
+				KCI_LITTLE_ENDIAN);
 	if (length > size)
 		return kci_fail(ERANGE, "the text has %zu bytes, and the buffer %zu", length, size);
 	if (length)
@@ -84,21 +86,21 @@ ssize_t kco_gateway_get_text(struct kco_device *device, void *text, size_t size)
 
 int kco_gateway_set_text(struct kco_device *device, const void *text, size_t size)
 {
-	struct kci_gateway *gateway = kci_profile_running(device, &kci_gateway_profile);
+	struct kci_gateway_device *gateway = kci_profile_running(device, &kci_gateway_profile);
 
 	return gateway ? write_field(gateway, KCO_GATEWAY_TEXT, text, size) : -errno;
 }
 
 int kco_gateway_status(struct kco_device *device)
 {
-	struct kci_gateway *gateway = kci_gateway_of(device);
+	struct kci_gateway_device *gateway = kci_gateway_of(device);
 
-	return gateway ? (int)gateway->machine.control.status : -errno;
+	return gateway ? (int)gateway->core.control.status : -errno;
 }
 
 int kco_gateway_on_status(struct kco_device *device, kco_gateway_fn *fn, void *data)
 {
-	struct kci_gateway *gateway = kci_gateway_of(device);
+	struct kci_gateway_device *gateway = kci_gateway_of(device);
 
 	if (!gateway)
 		return -errno;

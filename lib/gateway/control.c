@@ -1,74 +1,103 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /*
- * Control Mode and Control Word, 0x3C32: whether a controller is connected, when
- * the network starts, and the controller's own NMT commands.
+ * Control Mode and Control Word, 0x3C32, and the NMT state that each node should be in. The
+ * first of these that applies decides it:
+ *
+ *	a stop or pre-operational in the standing Control Word
+ *	an earlier word's command for the node, until the start condition changes
+ *	the start condition
+ *	a start in the standing Control Word
  */
-#include "gateway/machine.h"
+#include <string.h>
 
-#define MODE_START(mode)   ((mode)&0xff)
-#define WORD_TARGET(word)  ((word)&0xff)
-#define WORD_COMMAND(word) ((word) >> 8 & 0xff)
-#define WORD_STATUS(word)  ((word) >> 24)
+#include "gateway/gateway.h"
 
-#define COMMAND_NONE 0x00
-#define STATUS_RUN   0x01
+#define WORD_TARGET(word)   ((word)&0xff)
+#define WORD_COMMAND(word)  ((word) >> 8 & 0xff)
+#define WORD_RESERVED(word) ((word) >> 16 & 0xff)
+#define WORD_STATUS(word)   ((word) >> 24)
 
-/* Between attempts to start a network that cannot be reached. */
-#define RETRY_NS (500 * KCI_NS_PER_MS)
+#define STATUS_RUN 0x01
 
 int kci_control_check_mode(uint32_t mode)
 {
-	return MODE_START(mode) > KCO_CONTROL_START_MANUAL ? -EINVAL : 0;
+	return KCI_MODE_START(mode) > KCO_CONTROL_START_MANUAL ? -EINVAL : 0;
+}
+
+static bool is_reset(unsigned int command)
+{
+	return command == CANOPEN_NMT_RESET_NODE || command == CANOPEN_NMT_RESET_COMMUNICATION;
+}
+
+static bool holds_back(unsigned int command)
+{
+	return command == CANOPEN_NMT_STOP || command == CANOPEN_NMT_PRE_OPERATIONAL;
 }
 
 int kci_control_check_word(uint32_t word)
 {
-	if (WORD_TARGET(word) > CANOPEN_MAX_BUS_NODES && WORD_TARGET(word) != KCO_CONTROL_ALL)
+	unsigned int command = WORD_COMMAND(word);
+
+	/* With its halves swapped, "start all" would pass for RUN. */
+	if (WORD_RESERVED(word))
 		return -EINVAL;
-
-	switch (WORD_COMMAND(word)) {
-	case COMMAND_NONE:
-	case CANOPEN_NMT_START:
-	case CANOPEN_NMT_STOP:
-	case CANOPEN_NMT_PRE_OPERATIONAL:
-	case CANOPEN_NMT_RESET_NODE:
-	case CANOPEN_NMT_RESET_COMMUNICATION:
-		return 0;
-	default:
+	if (WORD_TARGET(word) > CO_MAX_ID && WORD_TARGET(word) != KCO_CONTROL_ALL)
 		return -EINVAL;
-	}
+	if (command && command != CANOPEN_NMT_START && !holds_back(command) && !is_reset(command))
+		return -EINVAL;
+	return 0;
 }
 
-static int send_command(struct kci_machine *machine, unsigned int command, unsigned int target)
+/* The gateway has two numbers, and the arrays of struct kci_control know it as 0. */
+static unsigned int target_of(const struct kci_gateway *gateway, uint32_t word)
 {
-	const struct kci_machine_ops *ops = machine->ops;
-	struct kci_self self;
-	int err;
+	unsigned int target = WORD_TARGET(word);
 
-	if (target == KCO_CONTROL_ALL) {
-		err = ops->nmt(machine->context, command, KCI_NMT_OTHERS);
-		return err ?: ops->nmt(machine->context, command, KCI_NMT_SELF);
-	}
-
-	ops->self(machine->context, &self);
-	if (target == KCO_CONTROL_GATEWAY || target == self.node_id)
-		target = KCI_NMT_SELF;
-	return ops->nmt(machine->context, command, target);
+	return target != KCO_CONTROL_ALL && target == gateway->self.node_id ? KCO_CONTROL_GATEWAY :
+									      target;
 }
 
-static bool needs_controller(const struct kci_control *control)
+static bool addresses(const struct kci_gateway *gateway, uint32_t word, unsigned int node_id)
 {
-	return MODE_START(control->mode) == KCO_CONTROL_START_CONNECTED;
+	return WORD_TARGET(word) == KCO_CONTROL_ALL || target_of(gateway, word) == node_id;
 }
 
-static unsigned int current_status(const struct kci_control *control)
+unsigned int kci_control_standing(const struct kci_gateway *gateway, unsigned int node_id)
 {
+	const struct kci_control *control = &gateway->control;
+	unsigned int command = WORD_COMMAND(control->word);
+
+	if (!addresses(gateway, control->word, node_id))
+		return KCI_NMT_NONE;
+	if (holds_back(command) || (command == CANOPEN_NMT_START && !control->automatic))
+		return command;
+	return KCI_NMT_NONE;
+}
+
+unsigned int kci_control_wanted(const struct kci_gateway *gateway, unsigned int node_id)
+{
+	const struct kci_control *control = &gateway->control;
+	unsigned int standing = kci_control_standing(gateway, node_id);
+
+	if (standing)
+		return standing;
+	return control->ordered[node_id] ? control->ordered[node_id] : control->automatic;
+}
+
+static bool says_run(uint32_t word)
+{
+	return WORD_STATUS(word) == STATUS_RUN;
+}
+
+static unsigned int current_status(const struct kci_gateway *gateway)
+{
+	const struct kci_control *control = &gateway->control;
 	unsigned int status = KCO_GATEWAY_LOST;
 
-	if (control->cyclic || control->heard_until || WORD_STATUS(control->word) == STATUS_RUN)
+	if (kci_controllers_state(gateway) != KCI_CONTROLLER_ABSENT || says_run(control->word))
 		return KCO_GATEWAY_CONNECTED;
 	/* A controller that never came is not lost. */
-	if (!control->status)
+	if (!gateway->controllers.lost)
 		return 0;
 	if (!(control->mode & KCO_CONTROL_KEEP_SWITCH_LED))
 		status |= KCO_GATEWAY_SWITCH_LED;
@@ -77,132 +106,99 @@ static unsigned int current_status(const struct kci_control *control)
 	return status;
 }
 
-/* The command that the start condition calls for now, if any. */
-static unsigned int due_command(struct kci_control *control)
+static unsigned int start_condition(const struct kci_gateway *gateway)
 {
-	switch (MODE_START(control->mode)) {
+	switch (KCI_MODE_START(gateway->control.mode)) {
 	case KCO_CONTROL_START_AUTO:
-		return control->started ? COMMAND_NONE : CANOPEN_NMT_START;
+		return CANOPEN_NMT_START;
 	case KCO_CONTROL_START_CONNECTED:
-		if (control->status & KCO_GATEWAY_CONNECTED)
-			return control->started ? COMMAND_NONE : CANOPEN_NMT_START;
-		return control->started ? CANOPEN_NMT_PRE_OPERATIONAL : COMMAND_NONE;
+		if (kci_controllers_state(gateway) == KCI_CONTROLLER_RUNNING ||
+		    says_run(gateway->control.word))
+			return CANOPEN_NMT_START;
+		return CANOPEN_NMT_PRE_OPERATIONAL;
 	default:
-		control->started = false;
-		return COMMAND_NONE;
+		return KCI_NMT_NONE;
 	}
 }
 
-static void update(struct kci_machine *machine)
+static void follow_start_condition(struct kci_gateway *gateway)
 {
-	struct kci_control *control = &machine->control;
-	unsigned int status = current_status(control);
-	unsigned int command;
+	struct kci_control *control = &gateway->control;
+	unsigned int automatic = start_condition(gateway);
+	bool was_started = control->automatic == CANOPEN_NMT_START;
+
+	if (automatic == control->automatic)
+		return;
+	if (automatic) {
+		memset(control->ordered, 0, sizeof(control->ordered));
+	} else if (was_started) {
+		/* Going over to manual starts stops nothing. */
+		for (size_t id = 0; id < ARRAY_SIZE(control->ordered); id++)
+			control->ordered[id] = kci_control_wanted(gateway, id);
+	}
+	control->automatic = automatic;
+	control->network_owed = false;
+	if (automatic == CANOPEN_NMT_START || (automatic && was_started))
+		kci_network_owe_all(gateway);
+}
+
+void kci_control_update(struct kci_gateway *gateway)
+{
+	struct kci_control *control = &gateway->control;
+	unsigned int status = current_status(gateway);
 
 	if (status != control->status) {
 		control->status = status;
-		machine->ops->report(machine->context, status);
+		gateway->news++;
+		gateway->ops->report(gateway->context, status);
+		kci_gateway_describe_self(gateway);
 	}
-
-	command = due_command(control);
-	if (command == COMMAND_NONE) {
-		control->retry_at = 0;
-	} else if (!control->retry_at) {
-		if (send_command(machine, command, KCO_CONTROL_ALL))
-			control->retry_at = kci_machine_now(machine) + RETRY_NS;
-		else
-			control->started = command == CANOPEN_NMT_START;
-	}
+	follow_start_condition(gateway);
+	kci_network_send(gateway);
+	kci_nodes_poke(gateway);
+	gateway->ops->wake(gateway->context);
 }
 
-int kci_control_set_mode(struct kci_machine *machine, uint32_t mode)
+int kci_control_set_mode(struct kci_gateway *gateway, uint32_t mode)
 {
 	/* A controller may write it in every cycle, which would wear out the storage. */
-	if (mode == machine->control.mode)
+	if (mode == gateway->control.mode)
 		return 0;
-	if (machine->ops->store_mode(machine->context, mode))
+	if (gateway->ops->store_mode(gateway->context, mode))
 		return -EIO;
 
-	machine->control.mode = mode;
-	update(machine);
+	gateway->control.mode = mode;
+	kci_control_update(gateway);
 	return 0;
 }
 
-int kci_control_set_word(struct kci_machine *machine, uint32_t word)
+static int obey(struct kci_gateway *gateway, uint32_t word)
 {
-	struct kci_control *control = &machine->control;
+	struct kci_control *control = &gateway->control;
+	unsigned int command = WORD_COMMAND(word);
+
+	for (size_t id = 0; id < ARRAY_SIZE(control->ordered); id++)
+		if (addresses(gateway, word, id))
+			control->ordered[id] = is_reset(command) ? KCI_NMT_NONE : command;
+	return kci_network_command(gateway, command, target_of(gateway, word));
+}
+
+int kci_control_set_word(struct kci_gateway *gateway, uint32_t word)
+{
+	struct kci_control *control = &gateway->control;
 
 	if (word == control->word && !control->word_failed)
 		return 0;
 
-	/* RUN may start the network, and the command must have the last word. */
-	control->word = word;
-	update(machine);
-	control->word_failed = WORD_COMMAND(word) != COMMAND_NONE &&
-			       send_command(machine, WORD_COMMAND(word), WORD_TARGET(word));
+	if (word != control->word) {
+		if (says_run(control->word) && !says_run(word))
+			kci_controllers_lose(gateway, KCI_RANK_READER);
+		control->word = word;
+		kci_line_show(gateway, gateway->images[KCI_OUTPUT].lines, word);
+		gateway->news++;
+		/* RUN may start the network, and the command must have the last word. */
+		kci_control_update(gateway);
+	}
+	control->word_failed = WORD_COMMAND(word) && obey(gateway, word);
 	return control->word_failed ? -EIO : 0;
-}
-
-void kci_control_heard(struct kci_machine *machine)
-{
-	struct kci_control *control = &machine->control;
-
-	if (!control->timeout_ms)
-		return;
-	control->heard_until = kci_machine_now(machine) + control->timeout_ms * KCI_NS_PER_MS;
-	update(machine);
-}
-
-void kci_control_cyclic(struct kci_machine *machine, bool alive)
-{
-	machine->control.cyclic = alive;
-	update(machine);
-}
-
-/* The Control Word stays, or a cyclic one that asks for this reset would do so again. */
-void kci_control_boot(struct kci_machine *machine, uint32_t mode)
-{
-	machine->control.mode = mode;
-	machine->control.started = false;
-	update(machine);
-}
-
-void kci_control_resume(struct kci_machine *machine, uint32_t mode, uint32_t word)
-{
-	struct kci_control *control = &machine->control;
-
-	control->mode = mode;
-	control->word = word;
-	/* The network may still be running for a controller that is gone. */
-	control->started = needs_controller(control) && WORD_STATUS(word) != STATUS_RUN;
-	update(machine);
-}
-
-void kci_control_halt(struct kci_machine *machine)
-{
-	if (machine->control.started && needs_controller(&machine->control))
-		machine->ops->nmt(machine->context, CANOPEN_NMT_PRE_OPERATIONAL, KCI_NMT_OTHERS);
-}
-
-void kci_control_node_booted(struct kci_machine *machine, unsigned int node_id)
-{
-	struct kci_self self;
-
-	machine->ops->self(machine->context, &self);
-	if (machine->control.started && self.state == CANOPEN_STATE_OPERATIONAL &&
-	    machine->ops->nmt(machine->context, CANOPEN_NMT_START, node_id))
-		machine->ops->log(machine->context, kco_error());
-}
-
-uint64_t kci_control_run(struct kci_machine *machine)
-{
-	struct kci_control *control = &machine->control;
-	uint64_t now = kci_machine_now(machine);
-
-	if (control->heard_until <= now)
-		control->heard_until = 0;
-	if (control->retry_at <= now)
-		control->retry_at = 0;
-	update(machine);
-	return kci_earlier(control->heard_until ?: KCI_NEVER, control->retry_at ?: KCI_NEVER);
 }

@@ -152,6 +152,20 @@ void kci_controller_report(struct kci_frontend *frontend, enum kci_controller_st
 /* Report ABSENT, and give up the claim if there is one. */
 void kci_controller_release(struct kci_frontend *frontend);
 
+/* What a client has done on a fieldbus that has no connections with a controller. */
+enum kci_visit {
+	KCI_VISIT_READ,
+	KCI_VISIT_WRITE, /* or read, having written before */
+	KCI_VISIT_NAMED, /* anything, from an address that the key "controller" names */
+};
+
+/*
+ * Count a client without a claim as a running controller, for the controller timeout. Unless it
+ * is named, one that stays for less than that is not missed. None hides the loss of an owner,
+ * nor a reader that of a writer.
+ */
+void kci_controller_heard(struct kci_frontend *frontend, enum kci_visit visit, const char *peer);
+
 /*
  * Take @size bytes of outputs from @offset on, as a fresh command: call it in every cycle,
  * changed or not. Values that lie only partly in the range are left alone, and so is a
@@ -168,28 +182,40 @@ void kci_outputs_flush(struct kci_gateway *gateway);
 
 /* The route function, Control Mode and Control Word, as enum kco_gateway_field. */
 
-/*
- * Sub-indices 1 to 5 of 0x3C31. @text is zero from @text_size on. @answer_size is
- * the room that the text of a read needs, without the zeros that devices pad it with.
+/* Sub-indices 3 and 4 of 0x3C31. @text is zero from @text_size on. */
+struct kci_call_data {
+	uint32_t value;
+	size_t text_size;
+	uint8_t text[KCO_GATEWAY_MAX_TEXT];
+};
+
+/**
+ * struct kci_call - sub-indices 1 to 5 of 0x3C31
+ * @target: as written
+ * @length: as written
+ * @data: as written, or as a later read has replaced it
+ * @result: of the last call
+ * @was_read: the last call was a read, so @answer is shown in place of @data
+ * @answer: it stands until the next call, whatever is written
+ * @answer_size: the room that its text needs, without the zeros that devices pad it with
  */
 struct kci_call {
 	uint32_t target;
 	uint32_t length;
-	uint32_t value;
+	struct kci_call_data data;
 	uint32_t result;
+	bool was_read;
+	struct kci_call_data answer;
 	size_t answer_size;
-	size_t text_size;
-	uint8_t text[KCO_GATEWAY_MAX_TEXT];
 };
 
 /**
  * struct kci_caller - one connection to the route function
  * @text_max: the size of its text field
  * @read_only: it may change nothing but the target of a read
- * @called: it has started a call, whose outcome is in @outcome
+ * @called: it has started a call, and no longer sees the outcomes of others
  * @written: bit n is set once it has written field n
- * @request: what it wrote
- * @outcome: of its last call
+ * @call: what it wrote, and its outcome
  *
  * A call takes several requests, between which others may write too. So a call
  * uses what its caller wrote, and the caller keeps the outcome. Whoever has no
@@ -200,8 +226,7 @@ struct kci_caller {
 	bool read_only;
 	bool called;
 	unsigned int written;
-	struct kci_call request;
-	struct kci_call outcome;
+	struct kci_call call;
 };
 
 /* Begin afresh, with KCI_FIELDBUS_TEXT and the gateway's read-only setting. */
@@ -216,6 +241,10 @@ size_t kci_field_size(const struct kci_caller *caller, unsigned int field);
 /* Fill kci_field_size() bytes, and return how many of them are not padding. */
 size_t kci_field_read(const struct kci_gateway *gateway, const struct kci_caller *caller,
 		      unsigned int field, uint8_t *data, enum kci_byte_order order);
+
+/* Return: the text as it was last written, even where kci_field_read() gives an answer. */
+const uint8_t *kci_field_written_text(const struct kci_gateway *gateway,
+				      const struct kci_caller *caller);
 
 /*
  * Would a write be refused? -EROFS: nobody writes this field. -EACCES: the caller
@@ -262,12 +291,14 @@ void kci_socket_close(struct kci_gateway *gateway, struct kci_socket *socket);
  * @controller: see kci_controller_claim()
  * @read_only: callers and claims obey it by themselves; other changes must be refused too
  * @idle_timeout_ms: drop a client that is silent for so long; 0 for never
+ * @controller_timeout_ms: for a fieldbus without a watchdog; with 0, it has no controller
  */
 struct kci_policy {
 	struct kci_allow_list allow;
 	struct kci_allow_list controller;
 	bool read_only;
 	uint32_t idle_timeout_ms;
+	uint32_t controller_timeout_ms;
 };
 
 /**
@@ -275,7 +306,7 @@ struct kci_policy {
  * @vendor: a name in ASCII
  * @product: likewise, of at most 20 characters
  * @version: of the software: major, minor and patch
- * @serial: 0x1018:4 of the gateway's node; 0 before &kci_fieldbus.open
+ * @serial: 0x1018:4 of the gateway's node
  */
 struct kci_identity {
 	const char *vendor;
@@ -288,10 +319,15 @@ uint64_t kci_gateway_now(const struct kci_gateway *gateway);
 const struct kci_policy *kci_gateway_policy(const struct kci_gateway *gateway);
 const struct kci_identity *kci_gateway_identity(const struct kci_gateway *gateway);
 
+/* True if the gateway goes on after a crash, so that a standing command may have been obeyed. */
+bool kci_gateway_resumed(const struct kci_gateway *gateway);
+
 /* Flash the LED for a few seconds, so that someone can find the device. */
 void kci_gateway_locate(struct kci_gateway *gateway);
 
-/* The fieldbus's title is put in front. @priority is syslog's. */
+/* @priority is syslog's. The second puts the fieldbus's title in front. */
+void kci_gateway_log(struct kci_gateway *gateway, int priority, const char *format, ...)
+	KCI_PRINTF(3, 4);
 void kci_frontend_log(struct kci_frontend *frontend, int priority, const char *format, ...)
 	KCI_PRINTF(3, 4);
 
@@ -352,8 +388,7 @@ enum kci_record_owner {
  *	  key's name stands for the fieldbus in the map.
  * @max_image: the most bytes that it carries each way, if that is below KCI_MAX_IMAGE
  * @records: whose the records of kci_frontend_store() are
- * @description: NAME of the flag --print-NAME, which calls @describe
- * @description_help: that flag's line in --help
+ * @description: its name and help make the flag --print-NAME, which calls @describe
  * @init: set the keys' defaults, and each descriptor to -1
  * @check: all keys are set and the image is laid out: refuse what cannot work. Called for
  *	   one that is on or is to be described, perhaps more than once, without a module.
@@ -362,7 +397,8 @@ enum kci_record_owner {
  * @close: undo @open, also one that failed half-way. The claim is released afterwards.
  * @run: act on the time, and return when to do so next, or KCI_NEVER. Called by then, and
  *	 after each callback of any front end and each change of health: keep it cheap.
- * @locate: write where the controller finds @value, such as "slot 2, byte 4"
+ * @locate: write where the controller finds @value, such as "slot 2, byte 4". Without a
+ *	    fieldbus that is on, the map has them all, so this must not rely on @check.
  * @describe: print the description file
  * @emcy: a managed node has sent this EMCY frame
  *
@@ -374,8 +410,7 @@ struct kci_fieldbus {
 	const struct kci_frontend_key *keys;
 	size_t max_image;
 	enum kci_record_owner records;
-	const char *description;
-	const char *description_help;
+	struct kco_key description;
 	void (*init)(struct kci_frontend *frontend);
 	int (*check)(struct kci_frontend *frontend);
 	int (*open)(struct kci_frontend *frontend);

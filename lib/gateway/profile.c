@@ -1,45 +1,17 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include <sys/epoll.h>
+/* The gateway's life as a device. Its front ends outlive its node, and tell the controller so. */
+#include <string.h>
 
 #include <kcanopen.h>
 
-#include "gateway/enip/enip.h"
-#include "gateway/gateway.h"
-#include "gateway/modbus/modbus_tcp.h"
+#include "device/device.h"
+#include "gateway/device.h"
 
-static void run(struct kci_gateway *gateway)
-{
-	uint64_t next = kci_server_run(&gateway->server);
-	uint32_t word = gateway->machine.control.word;
+/* The inputs of a whole network can come at one SYNC, and each is an event. */
+#define QUEUE_DEPTH	 1024
+#define EVENTS_PER_INPUT 8
 
-	if (next == KCI_NEVER)
-		kci_timer_stop(gateway->dev, &gateway->timer);
-	else
-		kci_timer_start_at(gateway->dev, &gateway->timer,
-				   (next + KCI_NS_PER_MS - 1) / KCI_NS_PER_MS);
-
-	if (word != gateway->kept_word &&
-	    !kco_node_set_uint(kco_device_node(gateway->dev), KCO_GATEWAY_CONTROL_INDEX,
-			       KCI_SUB_CONTROL_WORD, word))
-		gateway->kept_word = word;
-}
-
-static void sockets_ready(struct kci_watch *watch, uint32_t events)
-{
-	run(container_of(watch, struct kci_gateway, watch));
-}
-
-static void timer_expired(struct kci_timer *timer)
-{
-	run(container_of(timer, struct kci_gateway, timer));
-}
-
-void kci_gateway_wake(struct kci_gateway *gateway)
-{
-	kci_timer_start(gateway->dev, &gateway->timer, 0);
-}
-
-static uint32_t control_entry(struct kci_gateway *gateway, uint8_t sub)
+static uint32_t control_entry(struct kci_gateway_device *gateway, uint8_t sub)
 {
 	uint64_t number = 0;
 
@@ -47,133 +19,200 @@ static uint32_t control_entry(struct kci_gateway *gateway, uint8_t sub)
 	return number;
 }
 
+static void on_write(struct kco_node *node, const struct canopen_event *event, void *data)
+{
+	struct kci_gateway_device *gateway = data;
+
+	if (event->source == CANOPEN_SOURCE_RPDO)
+		kci_input_received(&gateway->core, event->index, event->sub, kco_event_uint(event),
+				   event->time_ns);
+	else if (event->index <= CO_OD_COMM_LAST)
+		kci_gateway_describe_self(&gateway->core);
+}
+
 static void on_event(struct kco_node *node, const struct canopen_event *event, void *data)
 {
-	struct kci_gateway *gateway = data;
+	struct kci_gateway_device *gateway = data;
+	struct kci_gateway *core = &gateway->core;
 
-	if (event->type == CANOPEN_EVENT_RESET)
-		kci_control_boot(&gateway->machine, control_entry(gateway, KCI_SUB_CONTROL_MODE));
-	else if (event->code == CANOPEN_STATE_INITIALISING)
-		kci_control_node_booted(&gateway->machine, event->node_id);
-	kci_gateway_wake(gateway);
+	switch (event->type) {
+	case CANOPEN_EVENT_RESET:
+		kci_gateway_boot(core, control_entry(gateway, KCI_SUB_CONTROL_MODE));
+		break;
+	case CANOPEN_EVENT_HEARTBEAT:
+		kci_nodes_heard(core, event->node_id, event->code);
+		break;
+	case CANOPEN_EVENT_EMCY:
+		kci_nodes_emcy(core, event->node_id, event->data);
+		break;
+	case CANOPEN_EVENT_BUS:
+	case CANOPEN_EVENT_OWNER:
+		/* The trouble may be over by now, and has had its effects all the same. */
+		kci_gateway_take_flags(gateway, event->code);
+		break;
+	case KCO_EVENT_GAP:
+		kci_nodes_resync(core);
+		kci_gateway_describe_self(core);
+		break;
+	default:
+		kci_gateway_describe_self(core);
+	}
+}
+
+static void publisher_expired(struct kci_timer *timer)
+{
+	kci_gateway_publish(container_of(timer, struct kci_gateway_device, publisher), false);
 }
 
 static int gateway_init(struct kco_device *dev)
 {
-	struct kci_gateway *gateway = kci_gateway_of(dev);
+	struct kci_gateway_device *gateway = kci_gateway_of(dev);
+	int err;
 
 	gateway->dev = dev;
-	kci_machine_init(&gateway->machine, &kci_gateway_node_ops, gateway);
-	gateway->server.fd = -1;
-	gateway->watch = (struct kci_watch){ .fd = -1, .ready = sockets_ready };
-	gateway->timer.expired = timer_expired;
-	gateway->policy.idle_timeout_ms = KCI_IDLE_TIMEOUT_MS;
-	gateway->enip_vendor = KCI_ENIP_VENDOR;
-	gateway->enip_product = KCI_ENIP_PRODUCT;
+	gateway->clock.fd = -1;
+	gateway->publisher.expired = publisher_expired;
 	gateway->application.text_max = KCO_GATEWAY_MAX_TEXT;
-	return kci_gateway_add_objects(kco_device_dict(dev));
+	err = kci_gateway_init(&gateway->core, &kci_gateway_device_ops, gateway);
+	return err ? err : kci_gateway_add_objects(kco_device_dict(dev));
 }
 
-static int open_listeners(struct kci_gateway *gateway)
+static int gateway_check(struct kco_device *dev)
 {
-	int err = 0;
+	const struct kco_entry *serial = kco_dict_find(dev->dict, CO_OD_IDENTITY,
+						       CO_IDENTITY_SERIAL);
+	struct kci_gateway_device *gateway = kci_gateway_of(dev);
+	uint64_t number = 0;
+	int err;
 
-	if (gateway->modbus.any.sa_family) {
-		struct kci_listener *modbus = kci_modbus_new(&gateway->server);
+	if (serial)
+		kco_entry_number(serial, KCO_INITIAL, &number);
+	gateway->core.identity.serial = number;
+	err = kci_gateway_check(&gateway->core, kci_configured_id(dev));
+	return err ? err : kci_gateway_add_image(gateway);
+}
 
-		err = modbus ? kci_listener_open(modbus, &gateway->modbus) : -ENOMEM;
-	}
-	if (gateway->enip.any.sa_family && !err) {
-		struct kci_enip *enip = kci_enip_new(&gateway->server, gateway->enip_vendor,
-						     gateway->enip_product);
+static int gateway_open(struct kco_device *dev)
+{
+	struct kci_gateway_device *gateway = kci_gateway_of(dev);
+	int err = kci_gateway_clock_open(gateway);
 
-		err = enip ? kci_enip_open(enip, &gateway->enip) : -ENOMEM;
-	}
-	return err;
+	return err ? err : kci_frontends_open(&gateway->core);
 }
 
 static int gateway_attach(struct kco_device *dev)
 {
-	struct kci_gateway *gateway = kci_gateway_of(dev);
-	int err;
+	struct kci_gateway_device *gateway = kci_gateway_of(dev);
+	unsigned int depth = EVENTS_PER_INPUT * gateway->core.images[KCI_INPUT].count;
+	int err = kci_gateway_claim_objects(gateway);
 
-	err = kci_server_init(&gateway->server, &gateway->machine, &gateway->policy);
-	if (!err)
-		err = open_listeners(gateway);
-	return err ?: kci_gateway_claim_objects(gateway);
-}
-
-static void announce(struct kci_gateway *gateway, const char *protocol,
-		     const union kci_address *address)
-{
-	char text[KCI_ADDRESS_TEXT];
-
-	if (address->any.sa_family)
-		kci_log(gateway->dev, LOG_INFO, "%s on %s, %s, for %s", protocol,
-			kci_address_format(address, text),
-			gateway->policy.read_only ? "read-only" : "with write access",
-			gateway->policy.allow.count ? "the allow-list" : "anyone who can reach it");
+	if (!err && depth > QUEUE_DEPTH)
+		err = kco_node_set_queue_depth(dev->node, depth);
+	return err ? err : kci_gateway_set_fallbacks(gateway);
 }
 
 static int gateway_start(struct kco_device *dev)
 {
-	const uint64_t events = KCO_EVENT(CANOPEN_EVENT_RESET) | KCO_EVENT(CANOPEN_EVENT_HEARTBEAT);
-	struct kci_gateway *gateway = kci_gateway_of(dev);
+	const uint64_t events = KCO_EVENT(CANOPEN_EVENT_RESET) | KCO_EVENT(CANOPEN_EVENT_STATE) |
+				KCO_EVENT(CANOPEN_EVENT_HEARTBEAT) | KCO_EVENT(CANOPEN_EVENT_EMCY) |
+				KCO_EVENT(CANOPEN_EVENT_BUS) | KCO_EVENT(CANOPEN_EVENT_OWNER) |
+				KCO_EVENT(CANOPEN_EVENT_ERROR) | KCO_EVENT(KCO_EVENT_GAP);
+	struct kci_gateway_device *gateway = kci_gateway_of(dev);
 	uint32_t mode = control_entry(gateway, KCI_SUB_CONTROL_MODE);
-	int err;
 
 	/* Only now, or power-on would start the network twice. */
-	if (!kco_node_listen(kco_device_node(dev), events, on_event, gateway))
+	if (!kco_node_listen(dev->node, events, on_event, gateway) ||
+	    !kco_node_listen(dev->node, KCO_EVENT(CANOPEN_EVENT_WRITE), on_write, gateway))
 		return -errno;
-	gateway->watch.fd = gateway->server.fd;
-	err = kci_watch_set(dev, &gateway->watch, EPOLLIN);
-	if (err)
-		return err;
-	announce(gateway, "Modbus TCP", &gateway->modbus);
-	announce(gateway, "EtherNet/IP", &gateway->enip);
 
-	if (kci_device_taken_over(dev)) {
-		gateway->kept_word = control_entry(gateway, KCI_SUB_CONTROL_WORD);
-		kci_control_resume(&gateway->machine, mode, gateway->kept_word);
-	} else {
-		kci_control_boot(&gateway->machine, mode);
-	}
-	kci_gateway_wake(gateway);
+	kci_gateway_show_errors(gateway);
+	gateway->kept_word = control_entry(gateway, KCI_SUB_CONTROL_WORD);
+	if (kci_device_taken_over(dev))
+		kci_gateway_resume(&gateway->core, mode, gateway->kept_word);
+	else
+		kci_gateway_boot(&gateway->core, mode);
+	kci_gateway_publish(gateway, true);
 	return 0;
 }
 
 static void gateway_stop(struct kco_device *dev)
 {
-	struct kci_gateway *gateway = kci_gateway_of(dev);
+	kci_gateway_halt(&kci_gateway_of(dev)->core);
+}
 
-	kci_watch_remove(dev, &gateway->watch);
-	kci_timer_stop(dev, &gateway->timer);
-	kci_gateway_node_ops.cancel(gateway);
-	kci_control_halt(&gateway->machine);
+static void gateway_close(struct kco_device *dev)
+{
+	struct kci_gateway_device *gateway = kci_gateway_of(dev);
+
+	kci_frontends_close(&gateway->core);
+	kci_timer_stop(dev, &gateway->publisher);
+	kci_gateway_clock_close(gateway);
 }
 
 static void gateway_release(struct kco_device *dev)
 {
-	kci_server_close(&kci_gateway_of(dev)->server);
+	kci_gateway_release(&kci_gateway_of(dev)->core);
 }
 
 /* Control Mode is stored when it is written, and the rest not at all. */
 static bool gateway_transient(uint16_t index, uint8_t sub)
 {
 	return index == KCO_GATEWAY_ROUTE_INDEX ||
-	       (index == KCO_GATEWAY_CONTROL_INDEX && sub == KCI_SUB_CONTROL_WORD);
+	       (index == KCO_GATEWAY_CONTROL_INDEX && sub == KCI_SUB_CONTROL_WORD) ||
+	       (index >= KCI_OD_INPUTS && index <= KCI_OD_LAST);
 }
+
+static int set_default(struct kco_device *dev, uint16_t index, uint8_t sub, uint32_t number)
+{
+	struct kco_entry *entry = kco_dict_find(dev->dict, index, sub);
+
+	if (!entry)
+		return kci_fail(ENOENT, "the dictionary no longer has %04X:%X", index, sub);
+	return kco_entry_set_number(entry, KCO_DEFAULT, number, 0);
+}
+
+/* Two keys also give an entry its default, as the key "set" would. */
+static int gateway_configure(struct kco_device *dev, const char *name, const char *value)
+{
+	struct kci_gateway *core = &kci_gateway_of(dev)->core;
+	int err = kci_gateway_configure(core, name, value);
+
+	if (err)
+		return err;
+	if (!strcmp(name, "heartbeat"))
+		return set_default(dev, CO_OD_HEARTBEAT_TIME, 0, core->nodes.heartbeat_ms);
+	if (!strcmp(name, "control-mode"))
+		return set_default(dev, KCO_GATEWAY_CONTROL_INDEX, KCI_SUB_CONTROL_MODE,
+				   core->control.mode);
+	return 0;
+}
+
+static int gateway_print(struct kco_device *dev, const char *name, FILE *out, unsigned int format)
+{
+	return kci_gateway_print(&kci_gateway_of(dev)->core, name, out, format);
+}
+
+static const struct kci_extras extras = {
+	.key = kci_gateway_key,
+	.set = gateway_configure,
+	.printout = kci_gateway_printout,
+	.print = gateway_print,
+};
 
 const struct kci_profile kci_gateway_profile = {
 	.name = "gateway",
-	.summary = "Bürkert fieldbus gateway, for Modbus TCP and EtherNet/IP",
+	.summary = "Bürkert fieldbus gateway, which puts the bus under a PLC",
 	.base = &kci_burkert_profile,
-	.size = sizeof(struct kci_gateway),
-	.keys = kci_gateway_keys,
+	.size = sizeof(struct kci_gateway_device),
+	.extras = &extras,
 	.init = gateway_init,
+	.check = gateway_check,
+	.open = gateway_open,
 	.attach = gateway_attach,
 	.start = gateway_start,
 	.stop = gateway_stop,
+	.offline = gateway_stop,
+	.close = gateway_close,
 	.release = gateway_release,
 	.transient = gateway_transient,
 };

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* How a transfer ended, in the numbers of the route function's result. */
-#include "gateway/machine.h"
+#include "gateway/route.h"
 
-#define INDEX_STORE   0x1010
-#define INDEX_RESTORE 0x1011
 /* A heartbeat counts as lost after this many of its periods. */
 #define LOST_PERIODS 2
 
@@ -47,9 +45,9 @@ uint32_t kci_result_of_abort(uint32_t abort, uint16_t index)
 {
 	/* CiA 301 has no codes of their own for a failed save or load. */
 	if (abort == CANOPEN_ABORT_HARDWARE || abort == CANOPEN_ABORT_APPLICATION) {
-		if (index == INDEX_STORE)
+		if (index == CO_OD_STORE)
 			return KCO_ROUTE_SAVE;
-		if (index == INDEX_RESTORE)
+		if (index == CO_OD_RESTORE)
 			return KCO_ROUTE_LOAD;
 	}
 

@@ -5,14 +5,9 @@
  */
 #include <string.h>
 
-#include "gateway/machine.h"
+#include "gateway/gateway.h"
 
 #define TARGET_NODE_MASK 0x7f
-
-static uint16_t target_index(uint32_t target)
-{
-	return target >> 16;
-}
 
 static bool has_written(const struct kci_caller *caller, unsigned int field)
 {
@@ -37,7 +32,7 @@ int kci_route_check(const struct kci_route *route, const struct kci_caller *call
 		return -EINVAL;
 	if (read_only && target_of(route, caller) & KCO_ROUTE_WRITE)
 		return -EACCES;
-	return route->running ? -EBUSY : 0;
+	return route->job.queued ? -EBUSY : 0;
 }
 
 static size_t unpadded(const uint8_t *text, size_t size)
@@ -47,63 +42,94 @@ static size_t unpadded(const uint8_t *text, size_t size)
 	return size;
 }
 
-static void set_text(struct kci_call *call, const void *data, size_t size)
+static void set_text(struct kci_call_data *data, const void *text, size_t size)
 {
-	memset(call->text, 0, sizeof(call->text));
+	memset(data->text, 0, sizeof(data->text));
 	if (size)
-		memcpy(call->text, data, size);
-	call->text_size = size;
+		memcpy(data->text, text, size);
+	data->text_size = size;
 }
 
-static void set_field(struct kci_call *call, unsigned int field, const uint8_t *data, size_t size)
+static void set_number(struct kci_call *call, unsigned int field, uint32_t number)
 {
 	if (field == KCO_GATEWAY_TARGET)
-		call->target = kci_get_le(data, size);
+		call->target = number;
 	else if (field == KCO_GATEWAY_LENGTH)
-		call->length = kci_get_le(data, size);
-	else if (field == KCO_GATEWAY_VALUE)
-		call->value = kci_get_le(data, size);
+		call->length = number;
 	else
-		set_text(call, data, size);
+		call->data.value = number;
 }
 
-void kci_route_set(struct kci_route *route, struct kci_caller *caller, unsigned int field,
-		   const uint8_t *data, size_t size)
+void kci_route_set_number(struct kci_route *route, struct kci_caller *caller, unsigned int field,
+			  uint32_t number)
 {
-	if (field == KCO_GATEWAY_TEXT)
-		size = unpadded(data, size);
-
-	set_field(&route->common, field, data, size);
+	set_number(&route->common, field, number);
 	if (caller) {
-		set_field(&caller->call, field, data, size);
+		set_number(&caller->call, field, number);
 		caller->written |= 1U << field;
 	}
 }
 
-/* A read replaces both value fields, so that an old value never passes for its answer. */
-static void set_outcome(struct kci_call *call, bool read, uint32_t result, const void *data,
+void kci_route_set_text(struct kci_route *route, struct kci_caller *caller, const uint8_t *text,
 			size_t size)
 {
-	bool is_text = size > sizeof(call->value);
+	size = unpadded(text, size);
+	set_text(&route->common.data, text, size);
+	if (caller) {
+		set_text(&caller->call.data, text, size);
+		caller->written |= 1U << KCO_GATEWAY_TEXT;
+	}
+}
+
+const uint8_t *kci_field_written_text(const struct kci_gateway *gateway,
+				      const struct kci_caller *caller)
+{
+	if (has_written(caller, KCO_GATEWAY_TEXT))
+		return caller->call.data.text;
+	return gateway->route.common.data.text;
+}
+
+/* A read replaces both value fields, so that an old value never passes for its answer. */
+static void set_outcome(struct kci_call *call, uint32_t result, const void *data, size_t size)
+{
+	bool is_text = size > sizeof(call->answer.value);
 
 	call->result = result;
 	call->answer_size = 0;
-	if (read) {
-		call->value = is_text ? 0 : kci_get_le(data, size);
-		set_text(call, data, is_text ? size : 0);
-		call->answer_size = unpadded(call->text, call->text_size);
-	}
+	if (!call->was_read)
+		return;
+	call->answer.value = is_text ? 0 : kci_get_le(data, size);
+	set_text(&call->answer, data, is_text ? size : 0);
+	call->answer_size = unpadded(call->answer.text, call->answer.text_size);
+	call->data = call->answer;
 }
 
 static void finish(struct kci_route *route, uint32_t result, const void *data, size_t size)
 {
-	bool read = !(route->running_target & KCO_ROUTE_WRITE);
-
-	set_outcome(&route->common, read, result, data, size);
+	set_outcome(&route->common, result, data, size);
 	if (route->runner)
-		set_outcome(&route->runner->call, read, result, data, size);
-	route->running = false;
+		set_outcome(&route->runner->call, result, data, size);
 	route->runner = NULL;
+}
+
+static void transfer_done(struct kci_gateway *gateway, struct kci_job *job,
+			  const struct kci_outcome *outcome)
+{
+	struct canopen_peer peer = { .node_id = job->transfer.node_id };
+	bool *answered = &gateway->route.answered[peer.node_id];
+	uint32_t result;
+
+	if (outcome->error) {
+		result = kci_result_of_errno(outcome->error);
+	} else if (outcome->abort == CANOPEN_ABORT_TIMEOUT) {
+		bool heard = !gateway->ops->peer(gateway->context, &peer);
+
+		result = kci_result_of_silence(heard ? &peer : NULL, *answered);
+	} else {
+		result = kci_result_of_abort(outcome->abort, job->transfer.index);
+		*answered = true;
+	}
+	finish(&gateway->route, result, outcome->data, outcome->size);
 }
 
 /* Put back what others have overwritten since @caller wrote it. */
@@ -114,65 +140,67 @@ static void restore(struct kci_call *common, const struct kci_caller *caller)
 	if (has_written(caller, KCO_GATEWAY_LENGTH))
 		common->length = caller->call.length;
 	if (has_written(caller, KCO_GATEWAY_VALUE))
-		common->value = caller->call.value;
+		common->data.value = caller->call.data.value;
 	if (has_written(caller, KCO_GATEWAY_TEXT))
-		set_text(common, caller->call.text, caller->call.text_size);
+		set_text(&common->data, caller->call.data.text, caller->call.data.text_size);
 }
 
 /* Return: KCO_ROUTE_RUNNING, or why the transfer cannot start. */
-static uint32_t start_transfer(struct kci_machine *machine, size_t text_max)
+static uint32_t prepare_transfer(struct kci_gateway *gateway, size_t text_max)
 {
-	const struct kci_call *call = &machine->route.common;
-	struct kci_transfer transfer = {
-		.index = target_index(call->target),
+	struct kci_route *route = &gateway->route;
+	struct kci_transfer *transfer = &route->job.transfer;
+	const struct kci_call *call = &route->common;
+
+	*transfer = (struct kci_transfer){
+		.index = call->target >> 16,
 		.sub = (uint8_t)(call->target >> 8),
 		.node_id = call->target & TARGET_NODE_MASK,
 		.size = KCO_GATEWAY_MAX_TEXT,
-		.timeout_ms = machine->route.timeout_ms,
+		.timeout_ms = route->timeout_ms,
 	};
-	uint8_t number[sizeof(call->value)];
-	struct kci_self self;
-	int err;
-
-	if (!transfer.node_id)
+	if (!transfer->node_id)
 		return KCO_ROUTE_NO_NODE;
-	machine->ops->self(machine->context, &self);
-	transfer.local = transfer.node_id == self.node_id;
+	if (transfer->node_id == gateway->self.node_id)
+		transfer->flags = CANOPEN_SDO_LOCAL;
+	if (call->was_read)
+		return KCO_ROUTE_RUNNING;
 
-	if (call->target & KCO_ROUTE_WRITE) {
-		if (transfer.local && transfer.index == KCO_GATEWAY_ROUTE_INDEX)
-			return KCO_ROUTE_ACTIVE;
-		if (!call->length)
-			return KCO_ROUTE_TOO_SHORT;
-		if (call->length > text_max)
-			return KCO_ROUTE_TOO_LONG;
-		kci_put_le(number, sizeof(number), call->value);
-		transfer.size = call->length;
-		transfer.data = call->length > sizeof(number) ? call->text : number;
-	}
-
-	err = machine->ops->start(machine->context, &transfer);
-	return err ? kci_result_of_errno(err) : KCO_ROUTE_RUNNING;
+	if (transfer->flags && transfer->index == KCO_GATEWAY_ROUTE_INDEX)
+		return KCO_ROUTE_ACTIVE;
+	if (!call->length)
+		return KCO_ROUTE_TOO_SHORT;
+	if (call->length > text_max)
+		return KCO_ROUTE_TOO_LONG;
+	if (call->length > sizeof(call->data.value))
+		memcpy(route->bytes, call->data.text, call->length);
+	else
+		kci_put_le(route->bytes, call->length, call->data.value);
+	transfer->data = route->bytes;
+	transfer->size = call->length;
+	return KCO_ROUTE_RUNNING;
 }
 
-static void execute(struct kci_machine *machine, struct kci_caller *caller)
+static void execute(struct kci_gateway *gateway, struct kci_caller *caller)
 {
-	struct kci_route *route = &machine->route;
+	struct kci_route *route = &gateway->route;
 	struct kci_call *call = &route->common;
 	uint32_t result;
 
 	restore(call, caller);
-	set_outcome(call, !(call->target & KCO_ROUTE_WRITE), KCO_ROUTE_RUNNING, NULL, 0);
+	call->was_read = !(call->target & KCO_ROUTE_WRITE);
+	set_outcome(call, KCO_ROUTE_RUNNING, NULL, 0);
 	if (caller) {
 		caller->call = *call;
 		caller->called = true;
 	}
-	route->running = true;
-	route->running_target = call->target;
 	route->runner = caller;
+	route->job.done = transfer_done;
 
-	result = start_transfer(machine, kci_field_size(caller, KCO_GATEWAY_TEXT));
-	if (result != KCO_ROUTE_RUNNING)
+	result = prepare_transfer(gateway, kci_field_size(caller, KCO_GATEWAY_TEXT));
+	if (result == KCO_ROUTE_RUNNING)
+		kci_job_submit(gateway, &route->job);
+	else
 		finish(route, result, NULL, 0);
 }
 
@@ -182,44 +210,31 @@ static bool may_cancel(const struct kci_route *route, const struct kci_caller *c
 	return !caller || caller == route->runner || !(caller->called || caller->read_only);
 }
 
-void kci_route_command(struct kci_machine *machine, struct kci_caller *caller, uint8_t command)
+void kci_route_command(struct kci_gateway *gateway, struct kci_caller *caller, uint8_t command)
 {
-	struct kci_route *route = &machine->route;
+	struct kci_route *route = &gateway->route;
 
 	if (command == KCO_ROUTE_EXECUTE) {
-		execute(machine, caller);
-	} else if (route->running) {
+		execute(gateway, caller);
+	} else if (route->job.queued) {
 		if (!may_cancel(route, caller))
 			return;
-		machine->ops->cancel(machine->context);
+		kci_job_cancel(gateway, &route->job);
 		finish(route, KCO_ROUTE_CANCELLED, NULL, 0);
 	}
 	route->command = command;
 }
 
-void kci_route_done(struct kci_machine *machine, uint32_t abort, const void *data, size_t size)
+void kci_caller_open(struct kci_gateway *gateway, struct kci_caller *caller)
 {
-	struct kci_route *route = &machine->route;
-	struct canopen_peer peer = { .node_id = route->running_target & TARGET_NODE_MASK };
-	bool *answered = &route->answered[peer.node_id];
-	uint32_t result;
-
-	if (!route->running)
-		return;
-
-	if (abort == CANOPEN_ABORT_TIMEOUT) {
-		bool heard = !machine->ops->peer(machine->context, &peer);
-
-		result = kci_result_of_silence(heard ? &peer : NULL, *answered);
-	} else {
-		result = kci_result_of_abort(abort, target_index(route->running_target));
-		*answered = true;
-	}
-	finish(route, result, data, abort ? 0 : size);
+	*caller = (struct kci_caller){
+		.text_max = KCI_FIELDBUS_TEXT,
+		.read_only = gateway->policy.read_only,
+	};
 }
 
-void kci_route_forget(struct kci_route *route, const struct kci_caller *caller)
+void kci_caller_close(struct kci_gateway *gateway, const struct kci_caller *caller)
 {
-	if (route->runner == caller)
-		route->runner = NULL;
+	if (gateway->route.runner == caller)
+		gateway->route.runner = NULL;
 }

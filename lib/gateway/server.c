@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <netinet/tcp.h>
 #include <poll.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/epoll.h>
 #include <unistd.h>
 
 #include "gateway/server.h"
 
-#define MAX_EVENTS	128
-#define LOG_INTERVAL_NS (1000 * KCI_NS_PER_MS)
 /* How long a listener rests when the process has run out of descriptors. */
 #define PAUSE_NS (1000 * KCI_NS_PER_MS)
 /* Bounds the replies that a client can leave lying in the kernel. */
@@ -19,11 +16,9 @@
 	for ((client) = (listener)->clients; (client) < (listener)->clients + KCI_MAX_CLIENTS; \
 	     (client)++)
 
-static int watch(struct kci_server *server, int op, struct kci_socket *sock, uint32_t events)
+static struct kci_gateway *gateway_of(const struct kci_listener *listener)
 {
-	struct epoll_event event = { .events = events, .data.ptr = sock };
-
-	return epoll_ctl(server->fd, op, sock->fd, &event);
+	return listener->frontend->gateway;
 }
 
 static int set_option(int fd, int level, int name, int value)
@@ -31,7 +26,23 @@ static int set_option(int fd, int level, int name, int value)
 	return setsockopt(fd, level, name, &value, sizeof(value));
 }
 
-int kci_socket_open(struct kci_listener *listener, struct kci_socket *sock, int type,
+static int bind_socket(struct kci_frontend *frontend, int fd, int type,
+		       const union kci_address *address)
+{
+	char text[KCI_ADDRESS_TEXT];
+
+	if (!bind(fd, &address->any, sizeof(*address)))
+		return 0;
+	if (errno != EADDRNOTAVAIL || set_option(fd, IPPROTO_IP, IP_FREEBIND, 1))
+		return -1;
+	if (type == SOCK_STREAM)
+		kci_frontend_log(frontend, LOG_NOTICE,
+				 "waiting for this host to get the address of %s",
+				 kci_address_format(address, text));
+	return bind(fd, &address->any, sizeof(*address));
+}
+
+int kci_socket_open(struct kci_frontend *frontend, struct kci_socket *sock, int type,
 		    const union kci_address *address, bool shared)
 {
 	char text[KCI_ADDRESS_TEXT];
@@ -40,51 +51,31 @@ int kci_socket_open(struct kci_listener *listener, struct kci_socket *sock, int 
 	sock->fd = socket(address->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 	if (sock->fd >= 0 && !set_option(sock->fd, SOL_SOCKET, SO_REUSEADDR, shared) &&
 	    (type != SOCK_DGRAM || !set_option(sock->fd, IPPROTO_IP, IP_PKTINFO, 1)) &&
-	    !bind(sock->fd, &address->any, sizeof(*address)) &&
+	    !bind_socket(frontend, sock->fd, type, address) &&
 	    (type != SOCK_STREAM || !listen(sock->fd, 2 * KCI_MAX_CLIENTS)) &&
-	    !watch(listener->server, EPOLL_CTL_ADD, sock, EPOLLIN))
+	    !kci_socket_watch(frontend->gateway, sock, EPOLLIN))
 		return 0;
 
 	err = errno;
-	kci_socket_close(listener->server, sock);
-	return kci_fail(err, "cannot serve %s on %s %s: %s%s", listener->protocol->name,
+	kci_socket_close(frontend->gateway, sock);
+	return kci_fail(err, "cannot serve %s on %s %s: %s%s", frontend->fieldbus->title,
 			type == SOCK_STREAM ? "TCP" : "UDP", kci_address_format(address, text),
 			strerror(err), err == EACCES ? " (needs CAP_NET_BIND_SERVICE)" : "");
 }
 
-void kci_socket_close(struct kci_server *server, struct kci_socket *sock)
+void kci_client_refused(const struct kci_client *client, const char *reason)
 {
-	if (sock->fd < 0)
-		return;
-	/* Closing alone would leave it watched while a forked child has a copy. */
-	watch(server, EPOLL_CTL_DEL, sock, 0);
-	close(sock->fd);
-	sock->fd = -1;
-}
-
-void kci_server_refused(struct kci_listener *listener, const union kci_address *peer,
-			const char *reason)
-{
-	struct kci_server *server = listener->server;
-	uint64_t now = kci_machine_now(server->machine);
-	char text[KCI_ADDRESS_TEXT], message[256];
-
-	if (now < server->quiet_until)
-		return;
-	server->quiet_until = now + LOG_INTERVAL_NS;
-	snprintf(message, sizeof(message), "%s: refused %s: %s", listener->protocol->name,
-		 kci_address_format(peer, text), reason);
-	server->machine->ops->log(server->machine->context, message);
+	kci_frontend_refused(client->listener->frontend, client->peer_text, reason);
 }
 
 static void client_close(struct kci_client *client)
 {
 	struct kci_listener *listener = client->listener;
 
-	if (listener->protocol->closed)
-		listener->protocol->closed(client);
-	kci_route_forget(&listener->server->machine->route, &client->caller);
-	kci_socket_close(listener->server, &client->socket);
+	listener->protocol->closed(client);
+	listener->check_at = 0;
+	kci_caller_close(gateway_of(listener), &client->caller);
+	kci_socket_close(gateway_of(listener), &client->socket);
 }
 
 /* The kernel says so only while a good part of the buffer is free: enough for any reply. */
@@ -106,29 +97,28 @@ static bool client_receive(struct kci_client *client)
 	return size > 0;
 }
 
+/* Room for a reply is made sure of after the one before, where the time it takes is not felt. */
 static bool client_serve(struct kci_client *client)
 {
 	const struct kci_protocol *protocol = client->listener->protocol;
-	struct kci_server *server = client->listener->server;
-	bool congested = false;
+	struct kci_gateway *gateway = gateway_of(client->listener);
+	bool congested = client->congested && !can_send(client);
 	size_t done = 0;
 
-	while (client->used - done >= protocol->header_size) {
+	while (!congested && client->used - done >= protocol->header_size) {
 		ssize_t size = protocol->measure(client->buffer + done);
 
 		if (size < 0 || size > KCI_MAX_REQUEST) {
-			kci_server_refused(client->listener, &client->peer, "malformed request");
+			kci_client_refused(client, "malformed request");
 			return false;
 		}
 		if ((size_t)size > client->used - done)
 			break;
-		congested = !can_send(client);
-		if (congested)
-			break;
 		if (!protocol->serve(client, client->buffer + done, size))
 			return false;
-		client->active_at = kci_machine_now(server->machine);
+		client->active_at = kci_gateway_now(gateway);
 		done += size;
+		congested = !can_send(client);
 	}
 	client->used -= done;
 	memmove(client->buffer, client->buffer + done, client->used);
@@ -136,38 +126,47 @@ static bool client_serve(struct kci_client *client)
 	if (congested == client->congested)
 		return true;
 	client->congested = congested;
-	return !watch(server, EPOLL_CTL_MOD, &client->socket, congested ? EPOLLOUT : EPOLLIN);
+	return !kci_socket_watch(gateway, &client->socket, congested ? EPOLLOUT : EPOLLIN);
 }
 
 static void client_ready(struct kci_socket *sock)
 {
-	struct kci_client *client = kci_container_of(sock, struct kci_client, socket);
+	struct kci_client *client = container_of(sock, struct kci_client, socket);
 
 	if (!(client->congested || client_receive(client)) || !client_serve(client))
 		client_close(client);
 }
 
-static struct kci_client *find_room(struct kci_listener *listener, const union kci_address *peer)
+/* Connections whose other end has died would otherwise keep the controller out. */
+static struct kci_client *find_room(struct kci_listener *listener)
 {
-	struct kci_client *client;
+	struct kci_client *client, *idlest = NULL;
 
-	if (!kci_allow_admits(&listener->server->policy.allow, peer)) {
-		kci_server_refused(listener, peer, "not on the allow-list");
-		return NULL;
-	}
-	for_each_client(client, listener)
+	for_each_client(client, listener) {
 		if (client->socket.fd < 0)
 			return client;
-	kci_server_refused(listener, peer, "the limit of 32 clients is reached");
-	return NULL;
+		if (!listener->protocol->is_controller(client) &&
+		    (!idlest || client->active_at < idlest->active_at))
+			idlest = client;
+	}
+	if (idlest) {
+		kci_client_refused(idlest, "of the limit of 32 clients, it was idle the longest");
+		client_close(idlest);
+	}
+	return idlest;
 }
 
 void kci_listener_adopt(struct kci_listener *listener, int fd, const union kci_address *peer)
 {
-	struct kci_client *client = find_room(listener, peer);
-	struct kci_server *server = listener->server;
+	bool admitted = kci_frontend_admits(listener->frontend, peer);
+	struct kci_client *client = admitted ? find_room(listener) : NULL;
+	struct kci_gateway *gateway = gateway_of(listener);
+	char text[KCI_ADDRESS_TEXT];
 
 	if (!client) {
+		if (admitted)
+			kci_frontend_refused(listener->frontend, kci_address_format(peer, text),
+					     "the limit of 32 clients is reached");
 		close(fd);
 		return;
 	}
@@ -176,19 +175,21 @@ void kci_listener_adopt(struct kci_listener *listener, int fd, const union kci_a
 		.socket = { .fd = fd, .ready = client_ready },
 		.listener = listener,
 		.peer = *peer,
-		.caller = { .text_max = KCI_FIELDBUS_TEXT, .read_only = server->policy.read_only },
-		.active_at = kci_machine_now(server->machine),
+		.active_at = kci_gateway_now(gateway),
 	};
+	kci_address_format(peer, client->peer_text);
+	kci_caller_open(gateway, &client->caller);
+	listener->check_at = 0;
 	set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
 	set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
 	set_option(fd, SOL_SOCKET, SO_SNDBUF, SEND_BUFFER);
-	if (watch(server, EPOLL_CTL_ADD, &client->socket, EPOLLIN))
-		kci_socket_close(server, &client->socket);
+	if (kci_socket_watch(gateway, &client->socket, EPOLLIN))
+		kci_socket_close(gateway, &client->socket);
 }
 
 static void listener_ready(struct kci_socket *sock)
 {
-	struct kci_listener *listener = kci_container_of(sock, struct kci_listener, socket);
+	struct kci_listener *listener = container_of(sock, struct kci_listener, socket);
 	union kci_address peer = {};
 	socklen_t size = sizeof(peer);
 	int fd = accept4(sock->fd, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
@@ -197,43 +198,57 @@ static void listener_ready(struct kci_socket *sock)
 		kci_listener_adopt(listener, fd, &peer);
 	} else if (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM) {
 		/* The connection stays in the backlog, and would wake us without end. */
-		listener->paused_until = kci_machine_now(listener->server->machine) + PAUSE_NS;
-		watch(listener->server, EPOLL_CTL_MOD, sock, 0);
+		listener->paused_until = kci_gateway_now(gateway_of(listener)) + PAUSE_NS;
+		kci_socket_watch(gateway_of(listener), sock, 0);
 	}
 }
 
-void kci_listener_add(struct kci_server *server, struct kci_listener *listener,
-		      const struct kci_protocol *protocol)
+void kci_listener_init(struct kci_listener *listener, struct kci_frontend *frontend,
+		       const struct kci_protocol *protocol)
 {
 	struct kci_client *client;
 
 	listener->socket = (struct kci_socket){ .fd = -1, .ready = listener_ready };
-	listener->server = server;
+	listener->frontend = frontend;
 	listener->protocol = protocol;
 	listener->paused_until = KCI_NEVER;
 	for_each_client(client, listener)
 		client->socket.fd = -1;
-
-	listener->next = server->listeners;
-	server->listeners = listener;
 }
 
 int kci_listener_open(struct kci_listener *listener, const union kci_address *address)
 {
+	const struct kci_policy *policy = kci_gateway_policy(gateway_of(listener));
+	char text[KCI_ADDRESS_TEXT];
+	int err;
+
 	/* For TCP, sharing only means that a restart need not wait for old connections. */
-	return kci_socket_open(listener, &listener->socket, SOCK_STREAM, address, true);
+	err = kci_socket_open(listener->frontend, &listener->socket, SOCK_STREAM, address, true);
+	if (!err)
+		kci_gateway_log(gateway_of(listener), LOG_INFO, "%s on %s, %s, for %s",
+				listener->frontend->fieldbus->title,
+				kci_address_format(address, text),
+				policy->read_only ? "read-only" : "with write access",
+				policy->allow.count ? "the allow-list" : "anyone who can reach it");
+	return err;
 }
 
-static uint64_t listener_run(struct kci_listener *listener, uint64_t now)
+void kci_listener_close(struct kci_listener *listener)
 {
-	uint64_t idle_ns = listener->server->policy.idle_timeout_ms * KCI_NS_PER_MS;
-	uint64_t next = KCI_NEVER;
 	struct kci_client *client;
 
-	if (listener->paused_until <= now) {
-		listener->paused_until = KCI_NEVER;
-		watch(listener->server, EPOLL_CTL_MOD, &listener->socket, EPOLLIN);
-	}
+	for_each_client(client, listener)
+		if (client->socket.fd >= 0)
+			client_close(client);
+	kci_socket_close(gateway_of(listener), &listener->socket);
+}
+
+static uint64_t drop_idle_clients(struct kci_listener *listener, uint64_t now)
+{
+	uint64_t idle_ns = kci_gateway_policy(gateway_of(listener))->idle_timeout_ms *
+			   KCI_NS_PER_MS;
+	uint64_t next = KCI_NEVER;
+	struct kci_client *client;
 
 	for_each_client(client, listener) {
 		if (client->socket.fd < 0 || !idle_ns)
@@ -243,53 +258,16 @@ static uint64_t listener_run(struct kci_listener *listener, uint64_t now)
 		else
 			next = kci_earlier(next, client->active_at + idle_ns);
 	}
-
-	if (listener->protocol->run)
-		next = kci_earlier(next, listener->protocol->run(listener, now));
-	return kci_earlier(next, listener->paused_until);
+	return next;
 }
 
-uint64_t kci_server_run(struct kci_server *server)
+uint64_t kci_listener_run(struct kci_listener *listener, uint64_t now)
 {
-	/* Taken first, so that our own delay never counts as a client's silence. */
-	uint64_t now = kci_machine_now(server->machine), next = KCI_NEVER;
-	struct epoll_event events[MAX_EVENTS];
-	int count = epoll_wait(server->fd, events, MAX_EVENTS, 0);
-
-	/* A socket is closed only by its own handler here, so no event goes stale. */
-	for (int i = 0; i < count; i++) {
-		struct kci_socket *sock = events[i].data.ptr;
-
-		sock->ready(sock);
+	if (listener->paused_until <= now) {
+		listener->paused_until = KCI_NEVER;
+		kci_socket_watch(gateway_of(listener), &listener->socket, EPOLLIN);
 	}
-
-	for (struct kci_listener *listener = server->listeners; listener; listener = listener->next)
-		next = kci_earlier(next, listener_run(listener, now));
-	return kci_earlier(next, kci_control_run(server->machine));
-}
-
-int kci_server_init(struct kci_server *server, struct kci_machine *machine,
-		    const struct kci_policy *policy)
-{
-	*server = (struct kci_server){ .machine = machine, .policy = *policy };
-	server->fd = epoll_create1(EPOLL_CLOEXEC);
-	return server->fd < 0 ? kci_fail_errno("cannot wait on the gateway's sockets") : 0;
-}
-
-void kci_server_close(struct kci_server *server)
-{
-	while (server->listeners) {
-		struct kci_listener *listener = server->listeners;
-		struct kci_client *client;
-
-		server->listeners = listener->next;
-		for_each_client(client, listener)
-			if (client->socket.fd >= 0)
-				client_close(client);
-		kci_socket_close(server, &listener->socket);
-		listener->protocol->free(listener);
-	}
-	if (server->fd >= 0)
-		close(server->fd);
-	server->fd = -1;
+	if (listener->check_at <= now)
+		listener->check_at = drop_idle_clients(listener, now);
+	return kci_earlier(listener->check_at, listener->paused_until);
 }

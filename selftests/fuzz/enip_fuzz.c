@@ -20,7 +20,7 @@ static struct kci_enip *enip;
 
 static struct kci_listener *create(void)
 {
-	enip = kci_enip_new(&fake.server, KCI_ENIP_VENDOR, KCI_ENIP_PRODUCT);
+	enip = fake_frontend(&kci_enip_fieldbus);
 	return &enip->listener;
 }
 
@@ -127,7 +127,7 @@ static void check(struct kci_in replies)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	static const struct stream_target target = { create, frame, check };
+	static const struct stream_target target = { "enip=127.0.0.1", create, frame, check };
 
 	stream_fuzz(&target, data, size);
 	return 0;

@@ -17,6 +17,7 @@ enum action {
 	ANSWER,
 	HANG_UP,
 	FAIL,
+	NODE,
 	ACTIONS
 };
 
@@ -65,10 +66,16 @@ static void step(const struct stream_target *target, struct kci_listener *listen
 		break;
 	case ANSWER:
 		code = variant ? kci_in32(&payload) : 0;
-		kci_route_done(&fake.machine, code, payload.data, payload.left);
+		fake_answer(code, payload.data, payload.left);
 		break;
 	case HANG_UP:
 		shutdown(fd, SHUT_WR);
+		break;
+	case NODE:
+		if (fake.gateway.nodes.count && variant)
+			fake_node_boot(5);
+		else if (fake.gateway.nodes.count)
+			fake_node_lose(5);
 		break;
 	default:
 		fake.start_error = -variant;
@@ -77,9 +84,6 @@ static void step(const struct stream_target *target, struct kci_listener *listen
 	}
 
 	fake_run();
-	/* A deadline that has passed would keep the daemon spinning. */
-	if (fake.deadline <= fake.now)
-		abort();
 	size = recv(fd, buffer, sizeof(buffer), 0);
 	if (size > 0)
 		target->check((struct kci_in){ .data = buffer, .left = size });
@@ -88,21 +92,29 @@ static void step(const struct stream_target *target, struct kci_listener *listen
 void stream_fuzz(const struct stream_target *target, const uint8_t *data, size_t size)
 {
 	struct kci_in in = { .data = data, .left = size };
-	struct kci_policy policy = { .read_only = kci_in8(&in) & 1, .idle_timeout_ms = 30000 };
+	uint8_t policy = kci_in8(&in);
+	bool read_only = policy & 1, has_image = policy & 2;
 	int fds[CLIENTS] = { -1, -1 };
 	struct kci_listener *listener;
 
-	fake_open(&policy);
+	if (fake_configure(target->setting, read_only ? "read-only=yes" : "read-only=no",
+			   policy & 4 ? "word-order=low-first" : "idle-timeout=30000",
+			   "control-mode=2", has_image ? "node=5" : NULL, "input=5/2500:1,u8",
+			   "input=5/2501:1,u64", "output=5/2540:1,i24=0", "output=5/2541:1,u16",
+			   NULL))
+		abort();
 	listener = target->create();
+	fake_start_closed();
 	while (in.left) {
 		const char *deeds;
 
 		step(target, listener, fds, &in);
 		deeds = fake_deeds();
-		if (policy.read_only &&
-		    (strstr(deeds, "write") || strstr(deeds, "nmt") || strstr(deeds, "store")))
+		if (read_only && (strstr(deeds, "write") || strstr(deeds, "store") ||
+				  strstr(deeds, has_image ? "nmt 01" : "nmt")))
 			abort();
 	}
+	kci_frontends_close(&fake.gateway);
 	fake_close();
 	for (int i = 0; i < CLIENTS; i++)
 		if (fds[i] >= 0)

@@ -4,9 +4,13 @@
 #define SELFTESTS_GATEWAY_STREAM_H
 
 #include "gateway_fake.h"
+#include "gateway/server.h"
 #include "gateway/wire.h"
 
 struct stream_target {
+	/* The setting that turns the front end on. */
+	const char *setting;
+	/* Return: its listener, ready but not bound. */
 	struct kci_listener *(*create)(void);
 	/* Wrap @payload so that it gets past the outer checks. @variant is free to choose how. */
 	void (*frame)(struct kci_client *client, uint8_t variant, struct kci_in payload,

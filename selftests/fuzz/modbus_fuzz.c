@@ -7,7 +7,11 @@
 
 static struct kci_listener *create(void)
 {
-	return kci_modbus_new(&fake.server);
+	struct kci_modbus *modbus = fake_frontend(&kci_modbus_fieldbus);
+
+	if (kci_modbus_prepare(modbus))
+		abort();
+	return &modbus->listener;
 }
 
 static void frame(struct kci_client *client, uint8_t variant, struct kci_in payload,
@@ -32,7 +36,7 @@ static void check(struct kci_in replies)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	static const struct stream_target target = { create, frame, check };
+	static const struct stream_target target = { "modbus=127.0.0.1", create, frame, check };
 
 	stream_fuzz(&target, data, size);
 	return 0;

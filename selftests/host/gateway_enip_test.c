@@ -84,13 +84,13 @@ FIXTURE(enip)
 
 FIXTURE_SETUP(enip)
 {
-	union kci_address address;
+	char address[32];
 
-	fake_open(NULL);
+	snprintf(address, sizeof(address), "enip=%s", fb_address(FB_GATEWAY));
+	ASSERT_EQ(0, fake_configure(address, "control-mode=2", NULL));
+	ASSERT_EQ(0, fake_start());
 	fb_turn = fake_run;
-	self->enip = kci_enip_new(&fake.server, KCI_ENIP_VENDOR, KCI_ENIP_PRODUCT);
-	ASSERT_EQ(0, kci_address_parse(&address, fb_address(FB_GATEWAY), KCI_ENIP_PORT));
-	ASSERT_EQ(0, kci_enip_open(self->enip, &address));
+	self->enip = fake_frontend(&kci_enip_fieldbus);
 	self->session = fb_register(FB_CLIENT);
 	ASSERT_NE(0, self->session.handle);
 	self->io = fb_connect(SOCK_DGRAM, FB_CLIENT, FB_IO_PORT, FB_IO_PORT);
@@ -125,7 +125,7 @@ TEST_F(enip, udp_answers_list_requests_of_allowed_clients_and_nothing_else)
 	int stranger = fb_connect(SOCK_DGRAM, FB_STRANGER, 0, FB_ENIP_PORT);
 	int fd = fb_connect(SOCK_DGRAM, FB_CLIENT, 0, FB_ENIP_PORT);
 
-	kci_allow_parse(&fake.server.policy.allow, fb_address(FB_CLIENT));
+	kci_allow_parse(&fake.gateway.policy.allow, fb_address(FB_CLIENT));
 	fb_send(stranger, LIST_IDENTITY);
 	fb_send(fd, "6500 0000 00000000 00000000 0000000000000000 00000000");
 	fb_send(fd, "6400 0200 00000000 00000000 0000000000000000 00000000 0000");
@@ -362,7 +362,8 @@ TEST_F(enip, cyclic_data_keeps_the_session_from_idling_out)
 {
 	uint32_t id = open_id(&self->session, 1, OWNER);
 
-	fake.server.policy.idle_timeout_ms = 60;
+	fake.gateway.policy.idle_timeout_ms = 60;
+	self->enip->listener.check_at = 0;
 	for (int sequence = 1; sequence < 5; sequence++) {
 		fake_advance(50 * MS);
 		output(self->io, id, sequence, 1, 0);
@@ -386,7 +387,7 @@ TEST_F(enip, a_read_only_client_may_watch_but_not_own)
 {
 	struct fb_session session;
 
-	fake.server.policy.read_only = true;
+	fake.gateway.policy.read_only = true;
 	session = fb_register(FB_CLIENT);
 	EXPECT_STREQ("90 00 0F 00", fb_cip(&session, SET("01") "89040120"));
 	EXPECT_STREQ(SET_DONE, fb_cip(&session, SET("01") "09070020"));

@@ -14,27 +14,30 @@ static int set(unsigned int field, uint32_t number)
 	uint8_t data[4];
 
 	kci_put_le(data, sizeof(data), number);
-	return kci_field_write(&fake.machine, caller, field, data, kci_field_size(caller, field));
+	return kci_field_write(&fake.gateway, caller, field, data, kci_field_size(caller, field),
+			       KCI_LITTLE_ENDIAN);
 }
 
 static uint32_t get(unsigned int field)
 {
 	uint8_t data[4];
 
-	return kci_get_le(data, kci_field_read(&fake.machine, caller, field, data));
+	return kci_get_le(data,
+			  kci_field_read(&fake.gateway, caller, field, data, KCI_LITTLE_ENDIAN));
 }
 
 static int set_text(const char *text)
 {
-	return kci_field_write(&fake.machine, caller, KCO_GATEWAY_TEXT, (const uint8_t *)text,
-			       strlen(text));
+	return kci_field_write(&fake.gateway, caller, KCO_GATEWAY_TEXT, (const uint8_t *)text,
+			       strlen(text), KCI_LITTLE_ENDIAN);
 }
 
 static const char *get_text(void)
 {
 	static uint8_t text[KCO_GATEWAY_MAX_TEXT + 1];
 
-	text[kci_field_read(&fake.machine, caller, KCO_GATEWAY_TEXT, text)] = '\0';
+	text[kci_field_read(&fake.gateway, caller, KCO_GATEWAY_TEXT, text, KCI_LITTLE_ENDIAN)] =
+		'\0';
 	return (const char *)text;
 }
 
@@ -45,14 +48,44 @@ static int call(uint32_t target)
 
 static void answer(const char *bytes)
 {
-	kci_route_done(&fake.machine, 0, bytes, strlen(bytes));
+	fake_answer(0, bytes, strlen(bytes));
 }
 
 static uint32_t result_after(uint32_t target, uint32_t abort)
 {
 	call(target);
-	kci_route_done(&fake.machine, abort, NULL, 0);
+	fake_answer(abort, NULL, 0);
 	return get(KCO_GATEWAY_RESULT);
+}
+
+/* A controller with a connection, and a client without one. */
+static void scan(enum kci_controller_state state)
+{
+	kci_controller_claim(fake.gateway.frontends[1], NULL, "scanner");
+	kci_controller_report(fake.gateway.frontends[1], state);
+	fake_run();
+}
+
+static void visit(enum kci_visit what)
+{
+	kci_controller_heard(fake.gateway.frontends[0], what, "client");
+	fake_run();
+}
+
+static void hear(unsigned int id, unsigned int code)
+{
+	kci_nodes_heard(&fake.gateway, id, code);
+	fake_run();
+}
+
+/* Return: how many of @deeds are @deed. */
+static int count(const char *deeds, const char *deed)
+{
+	int found = 0;
+
+	for (; (deeds = strstr(deeds, deed)); deeds++)
+		found++;
+	return found;
 }
 
 FIXTURE(machine)
@@ -62,7 +95,8 @@ FIXTURE(machine)
 
 FIXTURE_SETUP(machine)
 {
-	fake_open(NULL);
+	ASSERT_EQ(0, fake_configure("control-mode=2", NULL));
+	ASSERT_EQ(0, fake_start());
 	self->a = (struct kci_caller){ .text_max = KCI_FIELDBUS_TEXT };
 	self->b = self->a;
 }
@@ -144,7 +178,7 @@ TEST_F(machine, text_that_does_not_fit_the_fieldbus_gives_9)
 
 	caller = &self->a;
 	call(0x10080009);
-	kci_route_done(&fake.machine, 0, padded, sizeof(padded));
+	fake_answer(0, padded, sizeof(padded));
 	EXPECT_EQ(0, get(KCO_GATEWAY_RESULT));
 	EXPECT_STREQ(padded, get_text());
 
@@ -282,6 +316,7 @@ TEST_F(machine, bad_values_are_refused_and_change_nothing)
 	EXPECT_EQ(-EINVAL, set(KCO_GATEWAY_CONTROL_MODE, 3));
 	EXPECT_EQ(-EINVAL, set(KCO_GATEWAY_CONTROL_WORD, 0x01000180));
 	EXPECT_EQ(-EINVAL, set(KCO_GATEWAY_CONTROL_WORD, 0x01000309));
+	EXPECT_EQ(-EINVAL, set(KCO_GATEWAY_CONTROL_WORD, 0x01ff0000));
 	EXPECT_EQ(0, get(KCO_GATEWAY_CONTROL_WORD));
 	EXPECT_STREQ("", fake_deeds());
 }
@@ -299,7 +334,7 @@ TEST_F(machine, the_control_word_acts_once_on_its_target)
 TEST_F(machine, a_word_that_resets_the_gateway_does_so_once)
 {
 	set(KCO_GATEWAY_CONTROL_WORD, 0x8100);
-	kci_control_boot(&fake.machine, KCO_CONTROL_START_MANUAL);
+	kci_gateway_boot(&fake.gateway, KCO_CONTROL_START_MANUAL);
 	set(KCO_GATEWAY_CONTROL_WORD, 0x8100);
 	EXPECT_STREQ("nmt 81 self;", fake_deeds());
 }
@@ -325,11 +360,11 @@ TEST_F(machine, the_mode_is_stored_when_it_changes_or_not_taken)
 
 TEST_F(machine, mode_0_starts_at_boot_and_runs_on_without_a_controller)
 {
-	kci_control_boot(&fake.machine, 0);
+	kci_gateway_boot(&fake.gateway, 0);
 	EXPECT_STREQ(START_ALL, fake_deeds());
-	kci_control_cyclic(&fake.machine, true);
-	kci_control_cyclic(&fake.machine, false);
-	kci_control_halt(&fake.machine);
+	scan(KCI_CONTROLLER_RUNNING);
+	scan(KCI_CONTROLLER_ABSENT);
+	kci_gateway_halt(&fake.gateway);
 	fake_run();
 	EXPECT_STREQ("status 1;status E;", fake_deeds());
 	EXPECT_EQ(KCI_NEVER, fake.deadline);
@@ -337,11 +372,11 @@ TEST_F(machine, mode_0_starts_at_boot_and_runs_on_without_a_controller)
 
 TEST_F(machine, mode_1_runs_while_a_controller_is_heard)
 {
-	kci_control_boot(&fake.machine, 1);
+	kci_gateway_boot(&fake.gateway, 1);
 	fake_advance(60000 * MS);
 	EXPECT_STREQ("", fake_deeds());
 
-	kci_control_heard(&fake.machine);
+	visit(KCI_VISIT_NAMED);
 	EXPECT_STREQ("status 1;" START_ALL, fake_deeds());
 	fake_advance(5000 * MS - 1);
 	EXPECT_STREQ("", fake_deeds());
@@ -349,14 +384,14 @@ TEST_F(machine, mode_1_runs_while_a_controller_is_heard)
 	fake_advance(1);
 	EXPECT_STREQ("status E;nmt 80 others;nmt 80 self;", fake_deeds());
 
-	kci_control_heard(&fake.machine);
-	kci_control_halt(&fake.machine);
+	visit(KCI_VISIT_NAMED);
+	kci_gateway_halt(&fake.gateway);
 	EXPECT_STREQ("status 1;" START_ALL "nmt 80 others;", fake_deeds());
 }
 
 TEST_F(machine, mode_2_leaves_the_start_to_the_control_word)
 {
-	kci_control_heard(&fake.machine);
+	visit(KCI_VISIT_NAMED);
 	EXPECT_STREQ("status 1;", fake_deeds());
 	set(KCO_GATEWAY_CONTROL_WORD, 0x01000100);
 	EXPECT_STREQ("nmt 01 self;", fake_deeds());
@@ -364,29 +399,29 @@ TEST_F(machine, mode_2_leaves_the_start_to_the_control_word)
 
 TEST_F(machine, run_in_the_word_stands_in_for_a_controller)
 {
-	kci_control_boot(&fake.machine, 1);
-	set(KCO_GATEWAY_CONTROL_WORD, 0x01000209);
+	kci_gateway_boot(&fake.gateway, 1);
+	set(KCO_GATEWAY_CONTROL_WORD, 0x01000000);
 	fake_advance(60000 * MS);
-	EXPECT_STREQ("status 1;" START_ALL "nmt 02 9;", fake_deeds());
+	EXPECT_STREQ("status 1;" START_ALL, fake_deeds());
 	set(KCO_GATEWAY_CONTROL_WORD, 0x02000000);
 	EXPECT_STREQ("status E;nmt 80 others;nmt 80 self;", fake_deeds());
 }
 
 TEST_F(machine, the_led_bits_hide_a_lost_controller)
 {
-	kci_control_cyclic(&fake.machine, true);
-	kci_control_cyclic(&fake.machine, false);
+	scan(KCI_CONTROLLER_RUNNING);
+	scan(KCI_CONTROLLER_ABSENT);
 	fake_deeds();
 	set(KCO_GATEWAY_CONTROL_MODE, 0x00010002);
-	EXPECT_EQ(KCO_GATEWAY_LOST | KCO_GATEWAY_FAILURE, fake.machine.control.status);
+	EXPECT_EQ(KCO_GATEWAY_LOST | KCO_GATEWAY_FAILURE, fake.gateway.control.status);
 	set(KCO_GATEWAY_CONTROL_MODE, 0x00020002);
-	EXPECT_EQ(KCO_GATEWAY_LOST | KCO_GATEWAY_SWITCH_LED, fake.machine.control.status);
+	EXPECT_EQ(KCO_GATEWAY_LOST | KCO_GATEWAY_SWITCH_LED, fake.gateway.control.status);
 }
 
 TEST_F(machine, a_start_that_fails_is_tried_again)
 {
 	fake.nmt_error = -ENETDOWN;
-	kci_control_boot(&fake.machine, 0);
+	kci_gateway_boot(&fake.gateway, 0);
 	fake.nmt_error = 0;
 	fake_advance(500 * MS - 1);
 	EXPECT_STREQ("", fake_deeds());
@@ -397,19 +432,129 @@ TEST_F(machine, a_start_that_fails_is_tried_again)
 TEST_F(machine, a_late_node_is_started_only_into_a_running_network)
 {
 	fake.self.state = CANOPEN_STATE_OPERATIONAL;
-	kci_control_node_booted(&fake.machine, 7);
-	kci_control_boot(&fake.machine, 0);
-	kci_control_node_booted(&fake.machine, 8);
+	hear(7, CANOPEN_STATE_INITIALISING);
+	kci_gateway_boot(&fake.gateway, 0);
+	hear(8, CANOPEN_STATE_INITIALISING);
 	fake.self.state = CANOPEN_STATE_STOPPED;
-	kci_control_node_booted(&fake.machine, 9);
+	fake_run();
+	hear(9, CANOPEN_STATE_INITIALISING);
 	EXPECT_STREQ(START_ALL "nmt 01 8;", fake_deeds());
 }
 
 TEST_F(machine, after_a_crash_mode_1_halts_the_network_and_no_word_repeats)
 {
-	kci_control_resume(&fake.machine, 1, 0x8109);
+	kci_gateway_resume(&fake.gateway, 1, 0x8109);
 	set(KCO_GATEWAY_CONTROL_WORD, 0x8109);
 	EXPECT_STREQ("nmt 80 others;nmt 80 self;", fake_deeds());
+}
+
+TEST_F(machine, an_answer_stands_until_the_next_call_whatever_is_written)
+{
+	call(0x20000709);
+	answer("a");
+	set(KCO_GATEWAY_VALUE, 0);
+	set_text("");
+	EXPECT_EQ('a', get(KCO_GATEWAY_VALUE));
+	set(KCO_GATEWAY_LENGTH, 1);
+	call(0x20010489);
+	EXPECT_STREQ("read 9 2000:07;write 9 2001:04 00;", fake_deeds());
+}
+
+TEST_F(machine, a_standing_stop_outlasts_the_controller_and_the_nodes_boot)
+{
+	const char *deeds;
+
+	kci_gateway_boot(&fake.gateway, 1);
+	set(KCO_GATEWAY_CONTROL_WORD, 0x0209);
+	EXPECT_STREQ("nmt 02 9;", fake_deeds());
+	scan(KCI_CONTROLLER_RUNNING);
+	deeds = fake_deeds();
+	EXPECT_EQ(126, count(deeds, "nmt 01 "));
+	EXPECT_EQ(0, count(deeds, " 9;") + count(deeds, "others"));
+	scan(KCI_CONTROLLER_ABSENT);
+	deeds = fake_deeds();
+	EXPECT_EQ(126, count(deeds, "nmt 80 "));
+	EXPECT_EQ(0, count(deeds, " 9;") + count(deeds, "others"));
+	scan(KCI_CONTROLLER_RUNNING);
+	fake_deeds();
+	hear(9, CANOPEN_STATE_INITIALISING);
+	EXPECT_STREQ("nmt 02 9;", fake_deeds());
+}
+
+TEST_F(machine, an_idle_controller_starts_nothing_and_is_no_failure)
+{
+	kci_gateway_boot(&fake.gateway, 1);
+	scan(KCI_CONTROLLER_IDLE);
+	visit(KCI_VISIT_READ);
+	EXPECT_STREQ("status 1;", fake_deeds());
+	scan(KCI_CONTROLLER_RUNNING);
+	scan(KCI_CONTROLLER_IDLE);
+	EXPECT_STREQ(START_ALL "nmt 80 others;nmt 80 self;", fake_deeds());
+}
+
+TEST_F(machine, no_client_hides_the_loss_of_a_higher_one)
+{
+	for (int second = 0; second < 12; second++) {
+		visit(KCI_VISIT_READ);
+		if (second < 6)
+			visit(KCI_VISIT_WRITE);
+		fake_advance(1000 * MS);
+	}
+	EXPECT_STREQ("status 1;status E;", fake_deeds());
+	scan(KCI_CONTROLLER_RUNNING);
+	visit(KCI_VISIT_NAMED);
+	scan(KCI_CONTROLLER_ABSENT);
+	visit(KCI_VISIT_NAMED);
+	EXPECT_STREQ("status 1;status E;", fake_deeds());
+}
+
+TEST_F(machine, a_client_that_stays_for_less_than_the_timeout_is_not_missed)
+{
+	visit(KCI_VISIT_WRITE);
+	fake_advance(5000 * MS - 1);
+	visit(KCI_VISIT_WRITE);
+	fake_advance(5000 * MS);
+	EXPECT_STREQ("status 1;status 0;", fake_deeds());
+}
+
+TEST_F(machine, the_network_starts_again_after_bus_off_or_a_watched_nodes_loss)
+{
+	kci_gateway_boot(&fake.gateway, 0);
+	fake_deeds();
+	fake.self.bus = KCI_BUS_OFF;
+	fake.self.state = CANOPEN_STATE_PRE_OPERATIONAL;
+	fake_pass(6000 * MS);
+	EXPECT_STREQ("the CAN controller is bus-off", fake.alarm);
+	EXPECT_EQ(0x00027f05, kci_get_le(fake.gateway.images[KCI_INPUT].bytes, 4));
+	fake.self.bus = KCI_BUS_FINE;
+	fake_run();
+	EXPECT_STREQ(START_ALL, fake_deeds());
+	EXPECT_STREQ("", fake.alarm);
+
+	fake.self.state = CANOPEN_STATE_PRE_OPERATIONAL;
+	fake_run();
+	hear(9, CANOPEN_PEER_LOST);
+	EXPECT_EQ(0x09007f05, kci_get_le(fake.gateway.images[KCI_INPUT].bytes, 4));
+	hear(9, CANOPEN_STATE_INITIALISING);
+	fake.peer = (struct canopen_peer){ .node_id = 9, .state = CANOPEN_STATE_PRE_OPERATIONAL };
+	hear(9, CANOPEN_STATE_PRE_OPERATIONAL);
+	fake_advance(1000 * MS);
+	EXPECT_STREQ("nmt 01 self;nmt 01 9;", fake_deeds());
+	EXPECT_EQ(0x00000500, kci_get_le(fake.gateway.images[KCI_INPUT].bytes, 4));
+}
+
+TEST_F(machine, a_node_heard_in_pre_operational_is_started_unless_a_word_put_it_there)
+{
+	kci_gateway_boot(&fake.gateway, 0);
+	fake_run();
+	fake_deeds();
+	fake.peer = (struct canopen_peer){ .node_id = 9, .state = CANOPEN_STATE_PRE_OPERATIONAL };
+	fake_pass(1000 * MS);
+	EXPECT_STREQ("nmt 01 9;", fake_deeds());
+	set(KCO_GATEWAY_CONTROL_WORD, 0x8009);
+	set(KCO_GATEWAY_CONTROL_WORD, 0);
+	fake_pass(5000 * MS);
+	EXPECT_STREQ("nmt 80 9;", fake_deeds());
 }
 
 TEST_HARNESS_MAIN

@@ -19,13 +19,24 @@ static int client(enum fb_host from)
 	return fb_connect(SOCK_STREAM, from, 0, FB_MODBUS_PORT);
 }
 
-static int listen_on_loopback(void)
+static const char *own_address(void)
 {
-	union kci_address address;
+	static char setting[64];
 
-	return kci_address_parse(&address, fb_address(FB_GATEWAY), FB_MODBUS_PORT) ?:
-		       kci_listener_open(kci_modbus_new(&fake.server), &address);
+	snprintf(setting, sizeof(setting), "modbus=%s:%d", fb_address(FB_GATEWAY), FB_MODBUS_PORT);
+	return setting;
 }
+
+/* Start again with more settings. Return: a client. */
+#define RESTART(...)                                                                          \
+	(fake_configure(own_address(), "control-mode=2", __VA_ARGS__, NULL) || fake_start() ? \
+		 -1 :                                                                         \
+		 client(FB_CLIENT))
+
+#define IMAGE                                                                          \
+	"node=5", "input=5/2500:1,u32", "input=5/state", "input=5/2501:1,i8",          \
+		"input=5/2502:1,u64", "output=5/2540:1,u32=7", "output=5/2541:1,u8=0", \
+		"output=5/2542:1,u16=0", "control-mode=0"
 
 FIXTURE(modbus)
 {
@@ -34,11 +45,9 @@ FIXTURE(modbus)
 
 FIXTURE_SETUP(modbus)
 {
-	fake_open(NULL);
-	fake.machine.control.timeout_ms = 0;
 	fb_turn = fake_run;
-	ASSERT_EQ(0, listen_on_loopback());
-	self->fd = client(FB_CLIENT);
+	self->fd = RESTART("controller-timeout=0");
+	ASSERT_LE(0, self->fd);
 }
 
 FIXTURE_TEARDOWN(modbus)
@@ -54,7 +63,7 @@ TEST_F(modbus, both_address_ranges_are_one_state_with_the_high_word_first)
 	EXPECT_STREQ("read 9 2000:07;", fake_deeds());
 	EXPECT_STREQ("03 06 FF FF FF FF 01 00", fb_modbus(self->fd, "03 0330 0003"));
 
-	kci_route_done(&fake.machine, 0, "\x78\x56\x34\x12", 4);
+	fake_answer(0, "\x78\x56\x34\x12", 4);
 	EXPECT_STREQ(RESULT_DONE, fb_modbus(self->fd, "03 03F8 0002"));
 	EXPECT_STREQ("03 04 12 34 56 78", fb_modbus(self->fd, "03 0324 0002"));
 	EXPECT_STREQ("03 02 56 78", fb_modbus(client(FB_CLIENT), "03 0325 0001"));
@@ -84,7 +93,13 @@ TEST_F(modbus, control_mode_and_word_have_registers)
 TEST_F(modbus, a_bad_request_gets_its_exception_and_does_nothing)
 {
 	static const char *const cases[][2] = {
-		{ "04 0320 0001", "84 01" },
+		{ "01 0320 0001", "81 01" },
+		{ "04 0002 0001", "84 02" },
+		{ "2B 0E 05 00", "AB 03" },
+		{ "2B 0E 04 03", "AB 02" },
+		{ "17 0320 0002 0320 0002 04 0000", "97 03" },
+		{ "17 0100 0001 0320 0002 04 20000709", "97 02" },
+		{ "10 07D0 0002 04 00000000", "90 02" },
 		{ "2B", "AB 01" },
 		{ "03", "83 03" },
 		{ "03 0320 0000", "83 03" },
@@ -93,7 +108,7 @@ TEST_F(modbus, a_bad_request_gets_its_exception_and_does_nothing)
 		{ "10 0320 0002", "90 03" },
 		{ "10 0320 0002 04 0000", "90 03" },
 		{ "10 0320 0002 02 00000000", "90 03" },
-		{ "03 031F 0002", "83 02" },
+		{ "03 031E 0002", "83 02" },
 		{ "03 0320 0016", "83 02" },
 		{ "03 03FA 0002", "83 02" },
 		{ "03 0001 0002", "83 02" },
@@ -120,7 +135,7 @@ TEST_F(modbus, a_second_start_is_busy_and_a_call_outlives_its_client)
 	fb_modbus(self->fd, "06 0332 0100");
 	close(self->fd);
 	EXPECT_STREQ("86 06", fb_modbus(other, "06 0332 0100"));
-	kci_route_done(&fake.machine, 0, "a", 1);
+	fake_answer(0, "a", 1);
 	EXPECT_STREQ("03 04 00 00 00 61", fb_modbus(client(FB_CLIENT), "03 0324 0002"));
 }
 
@@ -146,21 +161,25 @@ TEST_F(modbus, a_bunch_is_answered_in_order_past_a_bad_request)
 		     fb_receive(self->fd, 2 * FRAMED_REPLY_SIZE + 9));
 }
 
+/* Over TCP it would take megabytes, and the kernel's timers, to fill the client's buffer. */
 TEST_F(modbus, a_client_that_reads_late_loses_no_reply_and_holds_up_nobody)
 {
-	const struct kci_client *slow = &fake.server.listeners->clients[0];
-	int other = client(FB_CLIENT);
+	struct kci_modbus *modbus = fake_frontend(&kci_modbus_fieldbus);
+	const struct kci_client *slow = &modbus->listener.clients[1];
 	size_t sent = 0;
+	int pair[2];
 
+	ASSERT_EQ(0, socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, pair));
+	kci_listener_adopt(&modbus->listener, pair[1], &modbus->address);
 	while (!slow->congested) {
-		fb_send(self->fd, FRAMED_REQUEST FRAMED_REQUEST FRAMED_REQUEST FRAMED_REQUEST);
+		fb_send(pair[0], FRAMED_REQUEST FRAMED_REQUEST FRAMED_REQUEST FRAMED_REQUEST);
 		sent += 4;
 		fake_run();
 	}
-	ASSERT_STREQ(RESULT_DONE, fb_modbus(other, READ_RESULT));
+	ASSERT_STREQ(RESULT_DONE, fb_modbus(self->fd, READ_RESULT));
 	while (sent--)
-		ASSERT_STREQ(FRAMED_REPLY, fb_receive(self->fd, FRAMED_REPLY_SIZE));
-	EXPECT_TRUE(fb_quiet(self->fd));
+		ASSERT_STREQ(FRAMED_REPLY, fb_receive(pair[0], FRAMED_REPLY_SIZE));
+	EXPECT_TRUE(fb_quiet(pair[0]));
 }
 
 TEST_F(modbus, what_is_not_modbus_ends_that_connection_alone)
@@ -179,21 +198,24 @@ TEST_F(modbus, what_is_not_modbus_ends_that_connection_alone)
 	EXPECT_STREQ(RESULT_DONE, fb_modbus(self->fd, READ_RESULT));
 }
 
-TEST_F(modbus, client_33_is_refused_by_name_until_one_leaves)
+TEST_F(modbus, client_33_takes_the_place_of_the_idlest_that_is_no_controller)
 {
-	for (int i = 1; i < 32; i++)
-		ASSERT_STREQ(RESULT_DONE, fb_modbus(client(FB_CLIENT), READ_RESULT));
-	EXPECT_STREQ("closed", fb_receive(client(FB_CLIENT), 1));
-	EXPECT_NE(NULL, strstr(fake.message, "the limit of 32 clients"));
+	int controller = RESTART(IMAGE), idlest;
 
-	shutdown(self->fd, SHUT_WR);
-	ASSERT_STREQ("closed", fb_receive(self->fd, 1));
-	EXPECT_STREQ(RESULT_DONE, fb_modbus(client(FB_CLIENT), READ_RESULT));
+	ASSERT_STREQ("06 00 05 00 01", fb_modbus(controller, "06 0005 0001"));
+	fake_advance(MS);
+	idlest = client(FB_CLIENT);
+	fake_advance(MS);
+	for (int i = 2; i <= 32; i++)
+		ASSERT_STREQ(RESULT_DONE, fb_modbus(client(FB_CLIENT), READ_RESULT));
+	EXPECT_STREQ("closed", fb_receive(idlest, 1));
+	EXPECT_NE(NULL, strstr(fake.message, "the limit of 32 clients"));
+	EXPECT_STREQ(RESULT_DONE, fb_modbus(controller, READ_RESULT));
 }
 
 TEST_F(modbus, only_a_whole_request_keeps_a_client_from_timing_out)
 {
-	fake.server.policy.idle_timeout_ms = 1000;
+	self->fd = RESTART("controller-timeout=0", "idle-timeout=1000");
 	fake_advance(999 * MS);
 	ASSERT_STREQ(RESULT_DONE, fb_modbus(self->fd, READ_RESULT));
 	fake_advance(1000 * MS - 1);
@@ -215,7 +237,7 @@ TEST_F(modbus, a_listener_without_descriptors_rests_and_then_goes_on)
 	close(fd);
 	ASSERT_EQ(0, setrlimit(RLIMIT_NOFILE, &tight));
 	fd = client(FB_CLIENT);
-	EXPECT_TRUE(fb_quiet(fake.server.fd));
+	EXPECT_TRUE(fb_quiet(fake.fd));
 	setrlimit(RLIMIT_NOFILE, &limit);
 
 	EXPECT_EQ(fake.now + 1000 * MS, fake.deadline);
@@ -225,7 +247,7 @@ TEST_F(modbus, a_listener_without_descriptors_rests_and_then_goes_on)
 
 TEST_F(modbus, a_good_request_counts_as_a_controller)
 {
-	fake.machine.control.timeout_ms = 100;
+	fake.gateway.policy.controller_timeout_ms = 100;
 	fb_modbus(self->fd, "03 0100 0001");
 	EXPECT_STREQ("", fake_deeds());
 	fb_modbus(self->fd, READ_RESULT);
@@ -236,8 +258,8 @@ TEST_F(modbus, a_read_only_client_routes_reads_and_is_no_controller)
 {
 	int fd;
 
-	fake.machine.control.timeout_ms = 100;
-	fake.server.policy.read_only = true;
+	fake.gateway.policy.controller_timeout_ms = 100;
+	fake.gateway.policy.read_only = true;
 	fd = client(FB_CLIENT);
 	EXPECT_STREQ("90 01", fb_modbus(fd, "10 0320 0002 04 20010489"));
 	EXPECT_NE(NULL, strstr(fake.message, "read-only"));
@@ -249,7 +271,7 @@ TEST_F(modbus, a_read_only_client_routes_reads_and_is_no_controller)
 
 TEST_F(modbus, the_allow_list_keeps_others_out)
 {
-	ASSERT_EQ(0, kci_allow_parse(&fake.server.policy.allow, fb_address(FB_CLIENT)));
+	ASSERT_EQ(0, kci_allow_parse(&fake.gateway.policy.allow, fb_address(FB_CLIENT)));
 	EXPECT_STREQ("closed", fb_modbus(client(FB_STRANGER), READ_RESULT));
 	EXPECT_NE(NULL, strstr(fake.message, fb_address(FB_STRANGER)));
 	EXPECT_STREQ(RESULT_DONE, fb_modbus(client(FB_CLIENT), READ_RESULT));
@@ -257,8 +279,153 @@ TEST_F(modbus, the_allow_list_keeps_others_out)
 
 TEST_F(modbus, a_taken_port_is_named)
 {
-	EXPECT_EQ(-EADDRINUSE, listen_on_loopback());
+	struct kci_modbus *modbus = fake_frontend(&kci_modbus_fieldbus);
+	struct kci_socket other;
+
+	EXPECT_EQ(-EADDRINUSE,
+		  kci_socket_open(&modbus->frontend, &other, SOCK_STREAM, &modbus->address, true));
 	EXPECT_NE(NULL, strstr(kco_error(), ":1502: Address already in use"));
+}
+
+TEST_F(modbus, a_block_may_run_across_the_result_and_functions_4_and_23_read_it)
+{
+	EXPECT_STREQ("17 04 FF FF FF FF",
+		     fb_modbus(self->fd, "17 0330 0002 0320 0013 26 20000709 %056d 12345678 0100",
+			       0));
+	fake_answer(0, "a", 1);
+	EXPECT_STREQ("04 04 00 00 00 61", fb_modbus(self->fd, "04 0324 0002"));
+	EXPECT_STREQ("read 9 2000:07;", fake_deeds());
+}
+
+TEST_F(modbus, a_scanners_call_starts_when_its_number_changes_and_reads_back_at_the_end)
+{
+	const char *cycle = "17 031F 0007 031F 0014 28 %04X 20000709 %064d 0000";
+
+	for (int i = 0; i < 3; i++)
+		EXPECT_STREQ("17 0E 00 00 20 00 07 09 00 00 00 00 00 00 00 00",
+			     fb_modbus(self->fd, cycle, 7, 0));
+	EXPECT_STREQ("97 06", fb_modbus(self->fd, cycle, 8, 0));
+	fake_answer(0, "a", 1);
+	for (int i = 0; i < 3; i++)
+		EXPECT_STREQ("17 0E 00 07 20 00 07 09 00 00 00 00 00 00 00 61",
+			     fb_modbus(client(FB_CLIENT), cycle, 7, 0));
+	fb_modbus(client(FB_STRANGER), cycle, 0, 0);
+	fb_modbus(self->fd, cycle, 7, 0);
+	EXPECT_STREQ("read 9 2000:07;", fake_deeds());
+	fb_modbus(self->fd, cycle, 8, 0);
+	EXPECT_STREQ("read 9 2000:07;", fake_deeds());
+}
+
+TEST_F(modbus, after_a_crash_a_standing_call_number_starts_nothing)
+{
+	kci_gateway_resume(&fake.gateway, 2, 0);
+	fb_modbus(self->fd, "10 031F 0003 06 0007 20000709");
+	EXPECT_STREQ("", fake_deeds());
+	fb_modbus(self->fd, "06 031F 0008");
+	EXPECT_STREQ("read 9 2000:07;", fake_deeds());
+}
+
+TEST_F(modbus, the_device_identifies_itself)
+{
+	const char *reply = fb_modbus(self->fd, "2B 0E 01 00");
+
+	EXPECT_EQ(reply, strstr(reply, "2B 0E 01 81 00 00 03 00 08 6B 63 61 6E 6F 70 65 6E 01 10"));
+	reply = fb_modbus(self->fd, "2B 0E 04 02");
+	EXPECT_EQ(reply, strstr(reply, "2B 0E 04 81 00 00 01 02 05 30 2E"));
+}
+
+TEST_F(modbus, the_image_is_input_and_holding_registers)
+{
+	int fd = RESTART(IMAGE);
+
+	fake_node_boot(5);
+	fake_node_input(5, 0x2500, 1, 0x11223344);
+	fake_node_input(5, 0x2501, 1, 0xfe);
+	fake_node_input(5, 0x2502, 1, 0x0102030405060708);
+	EXPECT_STREQ(
+		"04 18 00 00 05 00 11 22 33 44 FE 05 00 00 00 00 00 00 01 02 03 04 05 06 07 08",
+		fb_modbus(fd, "04 0000 000C"));
+	EXPECT_STREQ("03 04 11 22 33 44", fb_modbus(fd, "03 07D2 0002"));
+	EXPECT_STREQ("84 02", fb_modbus(fd, "04 0000 000D"));
+	EXPECT_STREQ("03 04 00 00 00 07", fb_modbus(fd, "03 0002 0002"));
+	EXPECT_STREQ("", fake_deeds() + strlen("nmt 80 5;nmt 01 5;"));
+
+	EXPECT_STREQ("10 00 00 00 06",
+		     fb_modbus(fd, "10 0000 0006 0C 00000000 AABBCCDD 0003 1234"));
+	EXPECT_EQ(0xaabbccdd, fake_node_output(5, 0x2540, 1));
+	EXPECT_EQ(3, fake_node_output(5, 0x2541, 1));
+	EXPECT_EQ(0x1234, fake_node_output(5, 0x2542, 1));
+	EXPECT_STREQ("86 02", fb_modbus(fd, "06 0002 0000"));
+	EXPECT_STREQ("90 02", fb_modbus(fd, "10 0003 0002 04 0000 0000"));
+	EXPECT_STREQ("90 03", fb_modbus(fd, "10 0000 0004 08 01FF0000 00000000"));
+	EXPECT_EQ(0xaabbccdd, fake_node_output(5, 0x2540, 1));
+}
+
+TEST_F(modbus, the_low_word_may_come_first)
+{
+	int fd = RESTART(IMAGE, "word-order=low-first");
+
+	fake_node_boot(5);
+	fake_node_input(5, 0x2502, 1, 0x0102030405060708);
+	EXPECT_STREQ("04 08 07 08 05 06 03 04 01 02", fb_modbus(fd, "04 0008 0004"));
+	fb_modbus(fd, "10 0002 0002 04 CCDDAABB");
+	EXPECT_EQ(0xaabbccdd, fake_node_output(5, 0x2540, 1));
+	fake_deeds();
+	fb_modbus(fd, "10 031F 0003 06 0001 07092000");
+	EXPECT_STREQ("read 9 2000:07;", fake_deeds());
+}
+
+TEST_F(modbus, an_input_that_is_read_in_parts_is_not_torn)
+{
+	int fd = RESTART(IMAGE);
+
+	fake_node_boot(5);
+	fake_node_input(5, 0x2502, 1, 0x0102030405060708);
+	EXPECT_STREQ("04 02 01 02", fb_modbus(fd, "04 0008 0001"));
+	fake_node_input(5, 0x2502, 1, 0x1112131415161718);
+	EXPECT_STREQ("04 02 03 04", fb_modbus(fd, "04 0009 0001"));
+	EXPECT_STREQ("04 04 05 06 07 08", fb_modbus(fd, "04 000A 0002"));
+	EXPECT_STREQ("04 04 15 16 17 18", fb_modbus(fd, "04 000A 0002"));
+}
+
+TEST_F(modbus, only_the_writers_requests_keep_the_outputs_from_going_safe)
+{
+	int plc = RESTART(IMAGE), panel = client(FB_CLIENT), other = client(FB_STRANGER);
+
+	fake_node_boot(5);
+	fb_modbus(plc, "10 0002 0002 04 00000063");
+	EXPECT_STREQ("86 06", fb_modbus(other, "06 0005 0001"));
+	fake_pass(4000 * MS);
+	fb_modbus(plc, "04 0000 0002");
+	fake_pass(5000 * MS - 1);
+	fb_modbus(panel, "04 0000 0002");
+	EXPECT_EQ(0x63, fake_node_output(5, 0x2540, 1));
+	fake_pass(1);
+	EXPECT_EQ(7, fake_node_output(5, 0x2540, 1));
+	EXPECT_TRUE(fake.gateway.control.status & KCO_GATEWAY_FAILURE);
+
+	EXPECT_STREQ("06 00 05 00 01", fb_modbus(other, "06 0005 0001"));
+	EXPECT_EQ(1, fake_node_output(5, 0x2542, 1));
+	EXPECT_EQ(7, fake_node_output(5, 0x2540, 1));
+}
+
+TEST_F(modbus, a_named_controller_alone_writes_and_may_read_on_another_connection)
+{
+	char named[64];
+	int plc;
+
+	snprintf(named, sizeof(named), "controller=%s", fb_address(FB_CLIENT));
+	plc = RESTART(IMAGE, named);
+	fake_node_boot(5);
+	EXPECT_STREQ("86 01", fb_modbus(client(FB_STRANGER), "06 0005 0001"));
+	fb_modbus(plc, "06 0005 0002");
+	fake_pass(4000 * MS);
+	fb_modbus(client(FB_CLIENT), "04 0000 0002");
+	fake_pass(4000 * MS);
+	fb_modbus(client(FB_STRANGER), "04 0000 0002");
+	EXPECT_EQ(2, fake_node_output(5, 0x2542, 1));
+	fake_pass(1000 * MS);
+	EXPECT_EQ(0, fake_node_output(5, 0x2542, 1));
 }
 
 static bool admits(const char *networks, const char *host)

@@ -295,8 +295,8 @@ TEST_F(gw, a_lost_modbus_controller_is_a_namur_failure_unless_the_mode_hides_it)
 {
 	unsigned int status = 0;
 
-	start_gateway(
-		SETTINGS("control-mode", "1", "modbus", "0.0.0.0", "controller-timeout", "50"));
+	start_gateway(SETTINGS("control-mode", "1", "modbus", "0.0.0.0", "controller-timeout", "50",
+			       "controller", fb_address(FB_CLIENT)));
 	kco_gateway_on_status(gateway, on_status, &status);
 	devices_turn();
 	EXPECT_EQ(CANOPEN_STATE_PRE_OPERATIONAL, state_of(gateway));

@@ -61,7 +61,7 @@ static uint16_t identity_status(const struct kci_enip *enip)
 
 static uint8_t put_identity(const struct kci_enip *enip, uint32_t attribute, struct kci_out *out)
 {
-	const struct kci_machine *machine = kci_enip_machine(enip);
+	const struct kci_gateway *gateway = kci_enip_gateway(enip);
 
 	switch (attribute) {
 	case IDENTITY_VENDOR:
@@ -81,7 +81,7 @@ static uint8_t put_identity(const struct kci_enip *enip, uint32_t attribute, str
 		kci_out16(out, identity_status(enip));
 		break;
 	case IDENTITY_SERIAL:
-		kci_out32(out, machine->ops->serial(machine->context));
+		kci_out32(out, kci_gateway_identity(gateway)->serial);
 		break;
 	case IDENTITY_NAME:
 		kci_out8(out, strlen(CIP_PRODUCT_NAME));
@@ -116,7 +116,7 @@ static uint8_t get_field(struct kci_cip_message *message, unsigned int field)
 	const struct kci_caller *caller = &message->client->caller;
 	uint8_t data[KCI_FIELDBUS_TEXT];
 
-	kci_field_read(kci_enip_machine(message->enip), caller, field, data);
+	kci_field_read(kci_enip_gateway(message->enip), caller, field, data, KCI_LITTLE_ENDIAN);
 	kci_out_bytes(&message->reply, data, kci_field_size(caller, field));
 	return CIP_SUCCESS;
 }
@@ -125,14 +125,14 @@ static uint8_t set_field(struct kci_cip_message *message, unsigned int field)
 {
 	struct kci_client *client = message->client;
 
-	switch (-kci_field_write(kci_enip_machine(message->enip), &client->caller, field,
-				 message->data.data, message->data.left)) {
+	switch (-kci_field_write(kci_enip_gateway(message->enip), &client->caller, field,
+				 message->data.data, message->data.left, KCI_LITTLE_ENDIAN)) {
 	case 0:
 		return CIP_SUCCESS;
 	case EROFS:
 		return CIP_NOT_SETTABLE;
 	case EACCES:
-		kci_server_refused(client->listener, &client->peer, "the gateway is read-only");
+		kci_client_refused(client, "the gateway is read-only");
 		return CIP_NO_PRIVILEGE;
 	case ENODATA:
 		return CIP_TOO_LITTLE_DATA;
@@ -160,15 +160,13 @@ static uint8_t serve_gateway(struct kci_cip_message *message)
 					     set_field(message, message->instance);
 }
 
-void kci_cip_put_input(const struct kci_enip *enip, struct kci_out *out)
+void kci_cip_put_image(const struct kci_enip *enip, enum kci_direction direction,
+		       struct kci_out *out)
 {
-	const struct kci_machine *machine = kci_enip_machine(enip);
-	struct kci_self self;
+	const struct kci_gateway *gateway = kci_enip_gateway(enip);
 
-	machine->ops->self(machine->context, &self);
-	kci_out8(out, self.namur);
-	kci_out8(out, self.state);
-	kci_out16(out, 0);
+	kci_out_bytes(out, kci_image_bytes(gateway, direction, KCI_LITTLE_ENDIAN),
+		      kci_image_size(gateway, direction));
 }
 
 static uint8_t serve_assembly(struct kci_cip_message *message)
@@ -179,9 +177,9 @@ static uint8_t serve_assembly(struct kci_cip_message *message)
 		return CIP_NO_SERVICE;
 	if (message->attribute != ATTRIBUTE_DATA)
 		return CIP_NO_ATTRIBUTE;
-	if (message->instance == CIP_ASSEMBLY_OUTPUT)
-		return get_field(message, KCO_GATEWAY_CONTROL_WORD);
-	kci_cip_put_input(message->enip, &message->reply);
+	kci_cip_put_image(message->enip,
+			  message->instance == CIP_ASSEMBLY_OUTPUT ? KCI_OUTPUT : KCI_INPUT,
+			  &message->reply);
 	return CIP_SUCCESS;
 }
 

@@ -10,7 +10,6 @@
 #define CIP_MINOR_REVISION 1
 #define CIP_PRODUCT_NAME   "kcanopen gateway"
 
-#define CIP_ASSEMBLY_SIZE 4
 /* Connected data opens with a count; an owner's goes on with the run flag. */
 #define CIP_COUNT_SIZE 2
 #define CIP_RUN_SIZE   4
@@ -94,7 +93,8 @@ void kci_cip_serve(struct kci_cip_message *message, struct kci_in request, struc
 bool kci_cip_segment(struct kci_in *path, uint8_t type, uint32_t *number);
 /* Attributes 1 to 7 of the Identity object. */
 void kci_cip_put_identity(const struct kci_enip *enip, struct kci_out *out);
-void kci_cip_put_input(const struct kci_enip *enip, struct kci_out *out);
+void kci_cip_put_image(const struct kci_enip *enip, enum kci_direction direction,
+		       struct kci_out *out);
 
 /* cip_manager.c. Return: the status. */
 

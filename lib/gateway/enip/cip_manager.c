@@ -201,8 +201,10 @@ static bool is_cyclic_interval(const struct direction *direction)
 	       direction->interval_us <= MAX_CYCLIC_INTERVAL_US;
 }
 
-static uint16_t check_cyclic(struct open_request *request, struct kci_cip_connection *connection)
+static uint16_t check_cyclic(const struct kci_enip *enip, struct open_request *request,
+			     struct kci_cip_connection *connection)
 {
+	const struct kci_gateway *gateway = kci_enip_gateway(enip);
 	unsigned int size = request->output.size;
 	uint32_t output;
 	uint16_t failure = check_assemblies(&request->path, &output);
@@ -213,10 +215,10 @@ static uint16_t check_cyclic(struct open_request *request, struct kci_cip_connec
 	connection->kind = output == CIP_ASSEMBLY_OUTPUT ? CIP_OWNER : CIP_INPUT_ONLY;
 	/* A heartbeat has no data, but some scanners give it the run flag. */
 	if (connection->kind == CIP_OWNER ?
-		    size != CIP_COUNT_SIZE + CIP_RUN_SIZE + CIP_ASSEMBLY_SIZE :
+		    size != CIP_COUNT_SIZE + CIP_RUN_SIZE + kci_image_size(gateway, KCI_OUTPUT) :
 		    size != CIP_COUNT_SIZE && size != CIP_COUNT_SIZE + CIP_RUN_SIZE)
 		return FAIL_OUTPUT_SIZE;
-	if (request->input.size != CIP_COUNT_SIZE + CIP_ASSEMBLY_SIZE)
+	if (request->input.size != CIP_COUNT_SIZE + kci_image_size(gateway, KCI_INPUT))
 		return FAIL_INPUT_SIZE;
 	if (!is_cyclic_interval(&request->output) || !is_cyclic_interval(&request->input))
 		return FAIL_INTERVAL;
@@ -249,7 +251,7 @@ static uint16_t check_open(struct kci_enip *enip, struct open_request *request,
 	if (request->input.type != TYPE_POINT_TO_POINT)
 		return FAIL_INPUT_TYPE;
 	if (request->transport == TRANSPORT_CYCLIC)
-		return check_cyclic(request, connection);
+		return check_cyclic(enip, request, connection);
 	if ((request->transport & ~TRANSPORT_TRIGGER) != TRANSPORT_EXPLICIT)
 		return FAIL_TRANSPORT;
 	connection->kind = CIP_EXPLICIT;
@@ -281,7 +283,7 @@ static uint16_t find_slot(struct kci_enip *enip, unsigned int kind,
 static void establish(struct kci_cip_message *message, const struct open_request *request,
 		      struct kci_cip_connection *connection)
 {
-	uint64_t now = kci_machine_now(kci_enip_machine(message->enip));
+	uint64_t now = kci_gateway_now(kci_enip_gateway(message->enip));
 	uint64_t timeout = request->output.interval_us * KCI_NS_PER_US * 4 << request->multiplier;
 	uint32_t slot = connection - message->enip->connections;
 
@@ -330,9 +332,14 @@ static uint8_t forward_open(struct kci_cip_message *message)
 				 find_slot(message->enip, connection.kind, &slot);
 	if (message->extra || !slot)
 		return answer(message, &request.triple, CIP_CONNECTION_FAILURE);
-	if (connection.kind == CIP_OWNER && client->caller.read_only) {
-		kci_server_refused(client->listener, &client->peer, "the gateway is read-only");
-		return answer(message, &request.triple, CIP_NO_PRIVILEGE);
+	if (connection.kind == CIP_OWNER) {
+		int err = kci_controller_claim(&message->enip->frontend, &client->peer,
+					       client->peer_text);
+
+		if (err == -EBUSY)
+			message->extra = FAIL_OWNED;
+		if (err)
+			return answer(message, &request.triple, CIP_NO_PRIVILEGE);
 	}
 
 	*slot = connection;
@@ -343,7 +350,7 @@ static uint8_t forward_open(struct kci_cip_message *message)
 void kci_cip_close(struct kci_enip *enip, struct kci_cip_connection *connection)
 {
 	if (connection->kind == CIP_OWNER)
-		kci_control_cyclic(kci_enip_machine(enip), false);
+		kci_controller_release(&enip->frontend);
 	*connection = (struct kci_cip_connection){};
 }
 

@@ -39,7 +39,7 @@ struct items {
 
 static struct kci_enip *enip_of(struct kci_listener *listener)
 {
-	return kci_container_of(listener, struct kci_enip, listener);
+	return container_of(listener, struct kci_enip, listener);
 }
 
 uint32_t kci_enip_random(void)
@@ -214,7 +214,7 @@ static enum status send_unit_data(struct exchange *x)
 		serve_connected(x, connection, items.data);
 	connection->heard = true;
 	connection->sequence = count;
-	connection->expires_at = kci_machine_now(kci_enip_machine(x->enip)) +
+	connection->expires_at = kci_gateway_now(kci_enip_gateway(x->enip)) +
 				 connection->timeout_ns;
 
 	item = begin_items(&x->out, ENIP_ITEM_CONNECTED_ADDRESS);
@@ -290,67 +290,21 @@ static void closed(struct kci_client *client)
 	}
 }
 
-static uint64_t run(struct kci_listener *listener, uint64_t now)
+static bool is_controller(const struct kci_client *client)
 {
-	struct kci_enip *enip = enip_of(listener);
-	uint64_t next = kci_enip_discovery_run(enip, now);
-	struct kci_cip_connection *connection;
+	const struct kci_enip *enip = enip_of(client->listener);
+	const struct kci_cip_connection *connection;
 
-	kci_for_each_connection(connection, enip) {
-		if (connection->kind == CIP_FREE)
-			continue;
-		if (connection->expires_at <= now)
-			kci_cip_close(enip, connection);
-		else
-			next = kci_earlier(next, connection->expires_at);
-	}
-	return kci_earlier(next, kci_enip_io_run(enip, now));
+	kci_for_each_connection(connection, enip)
+		if (connection->kind == CIP_OWNER && connection->client == client)
+			return true;
+	return false;
 }
 
-static void release(struct kci_listener *listener)
-{
-	struct kci_enip *enip = enip_of(listener);
-
-	kci_socket_close(listener->server, &enip->io);
-	for (size_t i = 0; i < ARRAY_SIZE(enip->discovery); i++)
-		kci_socket_close(listener->server, &enip->discovery[i].socket);
-	free(enip);
-}
-
-static const struct kci_protocol protocol = {
-	.name = "EtherNet/IP",
+const struct kci_protocol kci_enip_protocol = {
 	.header_size = KCI_ENIP_HEADER,
 	.measure = measure,
 	.serve = serve,
+	.is_controller = is_controller,
 	.closed = closed,
-	.run = run,
-	.free = release,
 };
-
-struct kci_enip *kci_enip_new(struct kci_server *server, uint16_t vendor, uint16_t product)
-{
-	struct kci_enip *enip = calloc(1, sizeof(*enip));
-
-	if (!enip) {
-		kci_no_memory();
-		return NULL;
-	}
-	enip->vendor = vendor;
-	enip->product = product;
-	enip->io.fd = -1;
-	for (size_t i = 0; i < ARRAY_SIZE(enip->discovery); i++)
-		enip->discovery[i].socket.fd = -1;
-	kci_listener_add(server, &enip->listener, &protocol);
-	return enip;
-}
-
-int kci_enip_open(struct kci_enip *enip, const union kci_address *address)
-{
-	int err;
-
-	enip->address = *address;
-	err = kci_listener_open(&enip->listener, address);
-	if (!err)
-		err = kci_enip_io_open(enip);
-	return err ?: kci_enip_discovery_open(enip);
-}

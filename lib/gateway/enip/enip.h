@@ -2,6 +2,7 @@
 /*
  * The EtherNet/IP front end: an adapter with one port.
  *
+ *   enip_fieldbus.c its keys and its life
  *   enip.c        sessions on TCP, which carry CIP messages
  *   enip_list.c   the List commands, and discovery on UDP
  *   enip_io.c     cyclic data on UDP
@@ -19,13 +20,14 @@
 #define KCI_ENIP_IO_PORT     2222
 #define KCI_ENIP_VERSION     1
 #define KCI_ENIP_HEADER	     24
-#define KCI_ENIP_MAX_REPLY   160
+#define KCI_ENIP_MAX_REPLY   (KCI_CIP_MAX_REPLY + 96)
 #define KCI_ENIP_MAX_DELAYED 16
 /* No vendor has this number. */
 #define KCI_ENIP_VENDOR	 0xffff
 #define KCI_ENIP_PRODUCT 1
 
-#define KCI_CIP_MAX_REPLY    64
+/* An assembly, and the headers before it. */
+#define KCI_CIP_MAX_REPLY    (KCI_MAX_IMAGE + 8)
 #define KCI_CIP_MAX_EXPLICIT KCI_MAX_CLIENTS
 #define KCI_CIP_MAX_CYCLIC   4
 
@@ -112,9 +114,10 @@ struct kci_enip_socket {
 };
 
 struct kci_enip {
+	struct kci_frontend frontend;
 	struct kci_listener listener;
-	uint16_t vendor;
-	uint16_t product;
+	uint32_t vendor;
+	uint32_t product;
 	union kci_address address;
 	uint32_t last_session;
 
@@ -136,16 +139,18 @@ struct kci_enip {
 	for ((connection) = (enip)->connections;  \
 	     (connection) < (enip)->connections + ARRAY_SIZE((enip)->connections); (connection)++)
 
-static inline struct kci_machine *kci_enip_machine(const struct kci_enip *enip)
+static inline struct kci_gateway *kci_enip_gateway(const struct kci_enip *enip)
 {
-	return enip->listener.server->machine;
+	return enip->frontend.gateway;
 }
+
+/* enip_fieldbus.c */
+
+extern const struct kci_fieldbus kci_enip_fieldbus;
 
 /* enip.c */
 
-/* Return: a front end that belongs to @server, or NULL. */
-struct kci_enip *kci_enip_new(struct kci_server *server, uint16_t vendor, uint16_t product);
-int kci_enip_open(struct kci_enip *enip, const union kci_address *address);
+extern const struct kci_protocol kci_enip_protocol;
 void kci_enip_get_header(struct kci_in *in, struct kci_enip_header *header);
 /* Put @header before the data at @packet + KCI_ENIP_HEADER. Return: the whole length. */
 size_t kci_enip_put_header(uint8_t *packet, const struct kci_enip_header *header, size_t length);

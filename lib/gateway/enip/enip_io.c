@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Cyclic data: the Control Word from the controller, and the gateway's state to it. */
+/* Cyclic data: the outputs from the controller, and the inputs to it. */
 #include "gateway/enip/cip.h"
 
-#define MAX_DATAGRAM 64
+#define MAX_DATAGRAM (KCI_MAX_IMAGE + 64)
 #define RUN_FLAG     0x00000001
 /* Datagrams a turn: enough to catch up after a delay, and too few to starve the others. */
 #define BUDGET 64
@@ -24,30 +24,26 @@ static struct kci_cip_connection *find(struct kci_enip *enip, uint32_t id,
 	return NULL;
 }
 
-static void consume_output(struct kci_machine *machine, struct kci_cip_connection *connection,
+static void consume_output(struct kci_enip *enip, struct kci_cip_connection *connection,
 			   struct kci_in *data)
 {
-	uint32_t word;
-
 	kci_in16(data);
 	connection->run = kci_in32(data) & RUN_FLAG;
-	word = kci_in32(data);
-
-	kci_control_cyclic(machine, true);
-	/* There is no way to refuse a word here. One that could not be sent comes again. */
-	if (connection->run && !kci_control_check_word(word))
-		kci_control_set_word(machine, word);
+	kci_controller_report(&enip->frontend,
+			      connection->run ? KCI_CONTROLLER_RUNNING : KCI_CONTROLLER_IDLE);
+	kci_outputs_write(&enip->frontend, 0, data->data, data->left, KCI_LITTLE_ENDIAN);
+	kci_outputs_flush(kci_enip_gateway(enip));
 }
 
 void kci_enip_consume(struct kci_enip *enip, struct kci_in *in, const struct kci_enip_ends *ends)
 {
-	struct kci_machine *machine = kci_enip_machine(enip);
+	struct kci_gateway *gateway = kci_enip_gateway(enip);
 	uint16_t count = kci_in16(in), address_type, data_type;
 	struct kci_in address = kci_item_next(in, &address_type);
 	struct kci_in data = kci_item_next(in, &data_type);
 	struct kci_cip_connection *connection = find(enip, kci_in32(&address), ends);
 	uint32_t sequence = kci_in32(&address);
-	uint64_t now = kci_machine_now(machine);
+	uint64_t now = kci_gateway_now(gateway);
 
 	if (!connection || in->overrun || address.overrun || count != 2 ||
 	    address_type != ENIP_ITEM_SEQUENCED_ADDRESS || data_type != ENIP_ITEM_CONNECTED_DATA ||
@@ -64,12 +60,12 @@ void kci_enip_consume(struct kci_enip *enip, struct kci_in *in, const struct kci
 	if (connection->client)
 		connection->client->active_at = now;
 	if (connection->kind == CIP_OWNER)
-		consume_output(machine, connection, &data);
+		consume_output(enip, connection, &data);
 }
 
 static void io_ready(struct kci_socket *sock)
 {
-	struct kci_enip *enip = kci_container_of(sock, struct kci_enip, io);
+	struct kci_enip *enip = container_of(sock, struct kci_enip, io);
 
 	for (int i = 0; i < BUDGET; i++) {
 		uint8_t data[MAX_DATAGRAM];
@@ -99,7 +95,7 @@ static void produce(struct kci_enip *enip, struct kci_cip_connection *connection
 	kci_item_end(&out, item);
 	item = kci_item_begin(&out, ENIP_ITEM_CONNECTED_DATA);
 	kci_out16(&out, connection->sent);
-	kci_cip_put_input(enip, &out);
+	kci_cip_put_image(enip, KCI_INPUT, &out);
 	kci_item_end(&out, item);
 	kci_enip_send(enip->io.fd, data, out.used, &connection->ends);
 }
@@ -130,5 +126,5 @@ int kci_enip_io_open(struct kci_enip *enip)
 
 	address.v4.sin_port = htons(KCI_ENIP_IO_PORT);
 	enip->io.ready = io_ready;
-	return kci_socket_open(&enip->listener, &enip->io, SOCK_DGRAM, &address, false);
+	return kci_socket_open(&enip->frontend, &enip->io, SOCK_DGRAM, &address, false);
 }

@@ -95,7 +95,7 @@ static void answer_later(struct kci_enip *enip, const struct kci_enip_header *he
 
 	/* Answering early is allowed, and frees the slot. */
 	limit_ms = limit_ms < MIN_DELAY_MS ? MIN_DELAY_MS : kci_earlier(limit_ms, DEFAULT_DELAY_MS);
-	slot->due = kci_machine_now(kci_enip_machine(enip)) +
+	slot->due = kci_gateway_now(kci_enip_gateway(enip)) +
 		    (1 + kci_enip_random() % limit_ms) * KCI_NS_PER_MS;
 	slot->header = *header;
 	slot->ends = *ends;
@@ -136,7 +136,7 @@ uint64_t kci_enip_discovery_run(struct kci_enip *enip, uint64_t now)
 
 static void discovery_ready(struct kci_socket *sock)
 {
-	struct kci_enip *enip = kci_container_of(sock, struct kci_enip_socket, socket)->enip;
+	struct kci_enip *enip = container_of(sock, struct kci_enip_socket, socket)->enip;
 	uint8_t data[KCI_ENIP_HEADER];
 	struct kci_enip_ends ends;
 	struct in_pktinfo info;
@@ -156,7 +156,7 @@ static int open_socket(struct kci_enip *enip, unsigned int number, in_addr_t hos
 	address.v4.sin_addr.s_addr = host;
 	sock->enip = enip;
 	sock->socket.ready = discovery_ready;
-	return kci_socket_open(&enip->listener, &sock->socket, SOCK_DGRAM, &address, number > 0);
+	return kci_socket_open(&enip->frontend, &sock->socket, SOCK_DGRAM, &address, number > 0);
 }
 
 static in_addr_t host_of(const struct sockaddr *address)

@@ -26,10 +26,8 @@ ssize_t kci_enip_receive(struct kci_enip *enip, int fd, void *data, size_t size,
 		return length;
 	if (message.msg_flags & (MSG_TRUNC | MSG_CTRUNC) || !CMSG_FIRSTHDR(&message))
 		return 0;
-	if (!kci_allow_admits(&enip->listener.server->policy.allow, &ends->peer)) {
-		kci_server_refused(&enip->listener, &ends->peer, "not on the allow-list");
+	if (!kci_frontend_admits(&enip->frontend, &ends->peer))
 		return 0;
-	}
 
 	memcpy(info, CMSG_DATA(&control.header), sizeof(*info));
 	ends->local = enip->address.v4.sin_addr.s_addr ? enip->address.v4.sin_addr :

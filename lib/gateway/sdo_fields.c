@@ -2,7 +2,7 @@
 /* The gateway's fields as entries of its dictionary. */
 #include <kcanopen.h>
 
-#include "gateway/gateway.h"
+#include "gateway/device.h"
 
 #define ROUTE	KCO_GATEWAY_ROUTE_INDEX
 #define CONTROL KCO_GATEWAY_CONTROL_INDEX
@@ -28,13 +28,13 @@ static const struct entry {
 #define for_each_field(field) \
 	for ((field) = KCO_GATEWAY_TARGET; (field) < ARRAY_SIZE(entries); (field)++)
 
-static int add_record(struct kco_dict *dict, uint16_t index, uint8_t highest, const char *name)
+int kci_gateway_add_record(struct kco_dict *dict, uint16_t index, uint8_t highest, const char *name)
 {
 	struct kco_entry *entry = kco_dict_add(dict, index, 0, CANOPEN_TYPE_U8, CANOPEN_ACCESS_RO,
 					       "Highest sub-index supported");
 	int err = entry ? kco_entry_set_number(entry, KCO_DEFAULT, highest, 0) : -errno;
 
-	return err ?: kco_dict_set_object(dict, index, KCO_OBJECT_RECORD, name);
+	return err ? err : kco_dict_set_object(dict, index, KCO_OBJECT_RECORD, name);
 }
 
 static int add_field(struct kco_dict *dict, unsigned int field)
@@ -61,11 +61,14 @@ int kci_gateway_add_objects(struct kco_dict *dict)
 	unsigned int field;
 	int err;
 
-	err = add_record(dict, ROUTE, entries[KCO_GATEWAY_CALL].sub, "Object Route Function");
+	err = kci_gateway_add_record(dict, ROUTE, entries[KCO_GATEWAY_CALL].sub,
+				     "Object Route Function");
 	if (!err)
-		err = add_record(dict, CONTROL, KCI_SUB_CONTROL_WORD, "Fieldbus Control");
+		err = kci_gateway_add_record(dict, CONTROL, KCI_SUB_CONTROL_WORD,
+					     "Fieldbus Control");
 	for_each_field(field)
-		err = err ?: add_field(dict, field);
+		if (!err)
+			err = add_field(dict, field);
 	return err;
 }
 
@@ -77,10 +80,11 @@ static unsigned int field_of(const struct canopen_event *event)
 static void on_read(struct kco_node *node, struct kco_request *request, void *data)
 {
 	unsigned int field = field_of(kco_request_event(request));
-	struct kci_gateway *gateway = data;
+	struct kci_gateway_device *gateway = data;
 	uint8_t value[KCO_GATEWAY_MAX_TEXT];
 
-	kco_request_reply(request, value, kci_field_read(&gateway->machine, NULL, field, value));
+	kco_request_reply(request, value,
+			  kci_field_read(&gateway->core, NULL, field, value, KCI_LITTLE_ENDIAN));
 }
 
 static uint32_t abort_of(int err)
@@ -100,36 +104,39 @@ static void on_write(struct kco_node *node, struct kco_request *request, void *d
 	const struct canopen_event *event = kco_request_event(request);
 	const uint8_t *value = kco_request_data(request);
 	unsigned int field = field_of(event);
-	struct kci_gateway *gateway = data;
-	struct kci_machine *machine = &gateway->machine;
-	int err = kci_field_check(machine, NULL, field, value, event->size);
+	struct kci_gateway_device *gateway = data;
+	struct kci_gateway *core = &gateway->core;
+	int err = kci_field_check(core, NULL, field, value, event->size, KCI_LITTLE_ENDIAN);
 
 	kci_gateway_wake(gateway);
 	/* This command may stop or reset the gateway, which could then not answer. */
 	if (!err && field == KCO_GATEWAY_CONTROL_WORD) {
 		uint32_t word = kco_event_uint(event);
 
-		if (!kco_request_discard(request) && kci_control_set_word(machine, word))
+		if (!kco_request_discard(request) && kci_control_set_word(core, word))
 			kci_log(gateway->dev, LOG_WARNING, "Control Word: %s", kco_error());
 		return;
 	}
 
 	if (!err)
-		err = kci_field_write(machine, NULL, field, value, event->size);
+		err = kci_field_write(core, NULL, field, value, event->size, KCI_LITTLE_ENDIAN);
 	if (err)
 		kco_request_abort(request, abort_of(err));
 	else
 		kco_request_discard(request);
 }
 
-int kci_gateway_claim_objects(struct kci_gateway *gateway)
+int kci_gateway_claim_objects(struct kci_gateway_device *gateway)
 {
+	struct kco_node *node = kco_device_node(gateway->dev);
 	unsigned int field;
-	int err = 0;
 
-	for_each_field(field)
-		err = err   ?:
-			      kco_node_claim(kco_device_node(gateway->dev), entries[field].index,
-					     entries[field].sub, on_read, on_write, gateway);
-	return err;
+	for_each_field(field) {
+		int err = kco_node_claim(node, entries[field].index, entries[field].sub, on_read,
+					 on_write, gateway);
+
+		if (err)
+			return err;
+	}
+	return 0;
 }

@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* The fieldbuses that the gateway has. */
+#include "gateway/enip/enip.h"
+#include "gateway/gateway.h"
+#include "gateway/modbus/modbus_tcp.h"
+
+const struct kci_fieldbus *const kci_fieldbuses[] = {
+	&kci_modbus_fieldbus,
+	&kci_enip_fieldbus,
+	NULL,
+};
+
+_Static_assert(ARRAY_SIZE(kci_fieldbuses) <= KCI_MAX_FRONTENDS + 1, "too many fieldbuses");
