@@ -11,10 +11,10 @@
 #include "dict/flaw.h"
 #include "dict/number.h"
 
-#define MESSAGE_SIZE 256
-#define LAST_SUB     UINT8_MAX
-#define PDOS(first)  (first), (first) + CANOPEN_MAX_PDOS - 1
-#define ONLY(index)  (index), (index)
+#define MESSAGE_SIZE	  256
+#define LAST_SUB	  UINT8_MAX
+#define PDOS		  CANOPEN_MAX_PDOS
+#define SPAN(first, last) ((last) - (first) + 1)
 
 const struct kco_entry *kci_judge_param(const struct kci_judge *judge, uint16_t index, uint8_t sub)
 {
@@ -182,48 +182,49 @@ static void judge_scanner(struct kci_judge *judge, const struct kco_entry *entry
 
 /* Every parameter of a service. PDOs are judged as wholes, in flaw_pdo.c. */
 static const struct parameter {
-	uint16_t first, last;
+	uint16_t first, objects;
 	uint8_t first_sub, last_sub;
 	const char *service;
 	void (*judge)(struct kci_judge *judge, const struct kco_entry *entry, uint32_t value);
 } parameters[] = {
-	{ ONLY(CO_OD_ERROR_REGISTER), 0, 0, "EMCY" },
-	{ ONLY(CO_OD_ERROR_HISTORY), 0, LAST_SUB, "the error history" },
-	{ ONLY(CO_OD_SYNC_COB_ID), 0, 0, "SYNC", judge_sync_id },
-	{ ONLY(CO_OD_SYNC_PERIOD), 0, 0, "SYNC", judge_sync_period },
-	{ ONLY(CO_OD_SYNC_WINDOW), 0, 0, "SYNC" },
-	{ ONLY(CO_OD_GUARD_TIME), 0, 0, "life guarding" },
-	{ ONLY(CO_OD_LIFE_FACTOR), 0, 0, "life guarding", judge_life_factor },
-	{ CO_OD_STORE, CO_OD_RESTORE, 1, LAST_SUB, "storage" },
-	{ ONLY(CO_OD_TIME_COB_ID), 0, 0, "TIME", judge_time_id },
-	{ ONLY(CO_OD_EMCY_COB_ID), 0, 0, "EMCY", judge_emcy_id },
-	{ ONLY(CO_OD_EMCY_INHIBIT), 0, 0, "EMCY" },
-	{ ONLY(CO_OD_CONSUMER_TIME), 0, LAST_SUB, "the heartbeat consumer", judge_consumer },
-	{ ONLY(CO_OD_HEARTBEAT_TIME), 0, 0, "the heartbeat" },
-	{ ONLY(CO_OD_IDENTITY), 1, CO_IDENTITY_FIELDS, "LSS" },
-	{ ONLY(CO_OD_SYNC_OVERFLOW), 0, 0, "SYNC", judge_overflow },
-	{ ONLY(CO_OD_EMCY_CONSUMER), 1, CO_MAX_ID, "the EMCY consumer", judge_emcy_consumer },
-	{ ONLY(CO_OD_ERROR_BEHAVIOUR), 1, 1, "NMT" },
-	{ ONLY(CO_OD_SERVER_FIRST), CO_SDO_SUB_REQUEST, CO_SDO_SUB_REPLY, "the SDO server",
+	{ CO_OD_ERROR_REGISTER, 1, 0, 0, "EMCY" },
+	{ CO_OD_ERROR_HISTORY, 1, 0, LAST_SUB, "the error history" },
+	{ CO_OD_SYNC_COB_ID, 1, 0, 0, "SYNC", judge_sync_id },
+	{ CO_OD_SYNC_PERIOD, 1, 0, 0, "SYNC", judge_sync_period },
+	{ CO_OD_SYNC_WINDOW, 1, 0, 0, "SYNC" },
+	{ CO_OD_GUARD_TIME, 1, 0, 0, "life guarding" },
+	{ CO_OD_LIFE_FACTOR, 1, 0, 0, "life guarding", judge_life_factor },
+	{ CO_OD_STORE, SPAN(CO_OD_STORE, CO_OD_RESTORE), 1, LAST_SUB, "storage" },
+	{ CO_OD_TIME_COB_ID, 1, 0, 0, "TIME", judge_time_id },
+	{ CO_OD_EMCY_COB_ID, 1, 0, 0, "EMCY", judge_emcy_id },
+	{ CO_OD_EMCY_INHIBIT, 1, 0, 0, "EMCY" },
+	{ CO_OD_CONSUMER_TIME, 1, 0, LAST_SUB, "the heartbeat consumer", judge_consumer },
+	{ CO_OD_HEARTBEAT_TIME, 1, 0, 0, "the heartbeat" },
+	{ CO_OD_IDENTITY, 1, 1, CO_IDENTITY_FIELDS, "LSS" },
+	{ CO_OD_SYNC_OVERFLOW, 1, 0, 0, "SYNC", judge_overflow },
+	{ CO_OD_EMCY_CONSUMER, 1, 1, CO_MAX_ID, "the EMCY consumer", judge_emcy_consumer },
+	{ CO_OD_ERROR_BEHAVIOUR, 1, 1, 1, "NMT" },
+	{ CO_OD_SERVER_FIRST, 1, CO_SDO_SUB_REQUEST, CO_SDO_SUB_REPLY, "the SDO server",
 	  judge_default_server },
-	{ CO_OD_SERVER_FIRST + 1, CO_OD_SERVER_LAST, CO_SDO_SUB_REQUEST, CO_SDO_SUB_REPLY,
-	  "the SDO server", judge_server_id },
-	{ CO_OD_CLIENT_FIRST, CO_OD_CLIENT_LAST, CO_SDO_SUB_REQUEST, CO_SDO_SUB_REPLY,
-	  "the SDO client", judge_client_id },
-	{ PDOS(CO_OD_RPDO), CO_PDO_SUB_COB_ID, CO_PDO_SUB_TYPE, "the PDO" },
-	{ PDOS(CO_OD_RPDO), CO_PDO_SUB_TIMER, CO_PDO_SUB_TIMER, "the PDO" },
-	{ PDOS(CO_OD_RPDO_MAPPING), 0, CO_PDO_BITS, "the PDO" },
-	{ PDOS(CO_OD_TPDO), CO_PDO_SUB_COB_ID, CO_PDO_SUB_INHIBIT, "the PDO" },
-	{ PDOS(CO_OD_TPDO), CO_PDO_SUB_TIMER, CO_PDO_SUB_START, "the PDO" },
-	{ PDOS(CO_OD_TPDO_MAPPING), 0, CO_PDO_BITS, "the PDO" },
-	{ ONLY(CO_OD_STARTUP), 0, 0, "NMT" },
-	{ CO_OD_SCANNER_FIRST, CO_OD_SCANNER_LAST, 1, LAST_SUB, "the MPDO", judge_scanner },
+	{ CO_OD_SERVER_FIRST + 1, SPAN(CO_OD_SERVER_FIRST + 1, CO_OD_SERVER_LAST),
+	  CO_SDO_SUB_REQUEST, CO_SDO_SUB_REPLY, "the SDO server", judge_server_id },
+	{ CO_OD_CLIENT_FIRST, SPAN(CO_OD_CLIENT_FIRST, CO_OD_CLIENT_LAST), CO_SDO_SUB_REQUEST,
+	  CO_SDO_SUB_REPLY, "the SDO client", judge_client_id },
+	{ CO_OD_RPDO, PDOS, CO_PDO_SUB_COB_ID, CO_PDO_SUB_TYPE, "the PDO" },
+	{ CO_OD_RPDO, PDOS, CO_PDO_SUB_TIMER, CO_PDO_SUB_TIMER, "the PDO" },
+	{ CO_OD_RPDO_MAPPING, PDOS, 0, CO_PDO_BITS, "the PDO" },
+	{ CO_OD_TPDO, PDOS, CO_PDO_SUB_COB_ID, CO_PDO_SUB_INHIBIT, "the PDO" },
+	{ CO_OD_TPDO, PDOS, CO_PDO_SUB_TIMER, CO_PDO_SUB_START, "the PDO" },
+	{ CO_OD_TPDO_MAPPING, PDOS, 0, CO_PDO_BITS, "the PDO" },
+	{ CO_OD_STARTUP, 1, 0, 0, "NMT" },
+	{ CO_OD_SCANNER_FIRST, SPAN(CO_OD_SCANNER_FIRST, CO_OD_SCANNER_LAST), 1, LAST_SUB,
+	  "the MPDO", judge_scanner },
 };
 
 static const struct parameter *parameter_of(const struct kco_entry *entry)
 {
 	for (const struct parameter *p = parameters; p < parameters + ARRAY_SIZE(parameters); p++)
-		if (entry->index >= p->first && entry->index <= p->last &&
+		if (entry->index >= p->first && entry->index - p->first < p->objects &&
 		    entry->sub >= p->first_sub && entry->sub <= p->last_sub)
 			return p;
 	return NULL;

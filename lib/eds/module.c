@@ -301,6 +301,19 @@ static int list_module(struct rack *rack, unsigned int type)
 	return extend(rack, MODULE_LIST, &entry);
 }
 
+/* Of an extension that is given twice, the first counts. */
+static bool is_repeated(struct rack *rack, size_t part)
+{
+	struct eds_section *section = &rack->parts[part];
+
+	if (!part || section[-1].kind != EDS_EXTENSION_OF_ARRAY ||
+	    section[-1].module != section->module || section[-1].index != section->index)
+		return false;
+	if (!section->lines_read++)
+		kci_eds_warn_twice(rack->file, section - 1, section);
+	return true;
+}
+
 static int fit_module(struct rack *rack, unsigned int type)
 {
 	bool listed = false;
@@ -310,6 +323,8 @@ static int fit_module(struct rack *rack, unsigned int type)
 		int ret;
 
 		if (section->module != type)
+			continue;
+		if (is_repeated(rack, part))
 			continue;
 		if (section->kind == EDS_EXTENSION_OF_ARRAY) {
 			listed |= section->index == MODULE_LIST;

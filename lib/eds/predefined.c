@@ -7,11 +7,6 @@
  */
 #include "eds/eds.h"
 
-#define PDO(first, base, n)                                                    \
-	{                                                                      \
-		(first) + (n), CO_PDO_SUB_COB_ID, (base) + CO_ID_PDO_STEP *(n) \
-	}
-
 static const struct predefined {
 	uint16_t index;
 	uint8_t sub;
@@ -21,14 +16,14 @@ static const struct predefined {
 	{ CO_OD_EMCY_COB_ID, 0, CO_ID_EMCY, true },
 	{ CO_OD_SERVER_FIRST, CO_SDO_SUB_REQUEST, CO_ID_SDO_REQUEST, true },
 	{ CO_OD_SERVER_FIRST, CO_SDO_SUB_REPLY, CO_ID_SDO_REPLY, true },
-	PDO(CO_OD_RPDO, CO_ID_RPDO, 0),
-	PDO(CO_OD_RPDO, CO_ID_RPDO, 1),
-	PDO(CO_OD_RPDO, CO_ID_RPDO, 2),
-	PDO(CO_OD_RPDO, CO_ID_RPDO, 3),
-	PDO(CO_OD_TPDO, CO_ID_TPDO, 0),
-	PDO(CO_OD_TPDO, CO_ID_TPDO, 1),
-	PDO(CO_OD_TPDO, CO_ID_TPDO, 2),
-	PDO(CO_OD_TPDO, CO_ID_TPDO, 3),
+	{ CO_OD_RPDO, CO_PDO_SUB_COB_ID, CO_ID_RPDO },
+	{ CO_OD_RPDO + 1, CO_PDO_SUB_COB_ID, CO_ID_RPDO + CO_ID_PDO_STEP },
+	{ CO_OD_RPDO + 2, CO_PDO_SUB_COB_ID, CO_ID_RPDO + 2 * CO_ID_PDO_STEP },
+	{ CO_OD_RPDO + 3, CO_PDO_SUB_COB_ID, CO_ID_RPDO + 3 * CO_ID_PDO_STEP },
+	{ CO_OD_TPDO, CO_PDO_SUB_COB_ID, CO_ID_TPDO },
+	{ CO_OD_TPDO + 1, CO_PDO_SUB_COB_ID, CO_ID_TPDO + CO_ID_PDO_STEP },
+	{ CO_OD_TPDO + 2, CO_PDO_SUB_COB_ID, CO_ID_TPDO + 2 * CO_ID_PDO_STEP },
+	{ CO_OD_TPDO + 3, CO_PDO_SUB_COB_ID, CO_ID_TPDO + 3 * CO_ID_PDO_STEP },
 };
 
 static struct kco_entry *find_cob_id(struct eds_file *file, uint16_t index, uint8_t sub)

@@ -37,6 +37,9 @@ ROW(the_objects_of_a_finished_dcf_win,
     TYPES(1) CONNECTED("1=1\n") EXTENDS(1, "Count=1\n") ARRAY("6000") SUB("6000sub0", 5, 1)
 	    SUB("6000sub1", 5, 9),
     "6000:0 UNSIGNED8 rw default=1\n6000:1 UNSIGNED8 rw default=9\n", "")
+ROW(of_an_extension_that_is_given_twice_the_first_counts,
+    TYPES(1) CONNECTED("1=1\n") EXTENDS(1, "Count=1\n") EXTENDS(1, "Count=2\n"),
+    HIGHEST(6000, 1) "6000:1 UNSIGNED8 ro '1'\n", "9:given twice")
 ROW(without_modules_the_device_loads_bare, TYPES(1) EXTENDS(1, "Count=1\n"), "",
     "1:no module is fitted")
 
