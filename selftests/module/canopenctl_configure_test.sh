@@ -1,5 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
+# shellcheck disable=SC2119
 #
 # canopenctl download, upload, diff and pdo, against node 9 at the far end of a bus.
 
@@ -41,7 +42,7 @@ test_a_configuration_survives_upload_a_factory_reset_and_download() {
 	on_9 'sdo save' --timeout "$SLOW_MS"
 	on_9 upload "$tmp/9.dcf" --eds "$EDS" 2>"$tmp/said"
 	assert_eq "$(<"$tmp/said")" \
-		'canopenctl: 2540:1 Set-point is left out: it is a command or an output'
+		'canopenctl: warning: 2540:1 Set-point is left out: it is a command or an output'
 
 	on_9 'sdo restore' --timeout "$SLOW_MS"
 	on_9 'nmt reset-node'

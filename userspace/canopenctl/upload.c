@@ -96,7 +96,7 @@ static void leave_out(struct upload *upload, const struct value *value, const ch
 	put_address(object, value);
 	json_put_text(object, "reason", reason);
 	if (!option(OPT_JSON))
-		note("%s is left out: %s", value_label(value), reason);
+		note("warning: %s is left out: %s", value_label(value), reason);
 }
 
 /* Such a value is written with $NODEID, so that the file suits another node-ID too. */
