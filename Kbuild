@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
-obj-m := canopen.o
+# In a kernel's tree, kernel/Kconfig decides.
+ifdef KBUILD_EXTMOD
+CONFIG_CAN_CANOPEN := m
+endif
+obj-$(CONFIG_CAN_CANOPEN) += canopen.o
 
 canopen-y += $(addprefix kernel/, \
-	alarm.o alloc.o device.o iface.o module.o)
+	alarm.o alloc.o controller.o device.o iface.o log.o module.o sysfs.o token.o)
 canopen-y += $(addprefix kernel/chardev/, \
 	event.o file.o ioctl.o ioctl_sdo.o ioctl_values.o)
 canopen-y += $(addprefix kernel/io/, \
@@ -17,11 +21,11 @@ canopen-y += $(addprefix kernel/core/, \
 canopen-y += $(addprefix kernel/core/dict/, \
 	build.o cobid.o dict.o reload.o value.o)
 canopen-y += $(addprefix kernel/core/bus/, \
-	bus.o link.o timer.o tx.o)
+	bus.o flight.o link.o timer.o tx.o)
 canopen-y += $(addprefix kernel/core/io/, \
 	input.o led.o lines.o output.o safe.o wiring.o)
 canopen-y += $(addprefix kernel/core/nmt/, \
-	consumer.o emcy.o error.o heartbeat.o lss.o nmt.o)
+	consumer.o emcy.o error.o heartbeat.o lss.o nmt.o reset.o)
 canopen-y += $(addprefix kernel/core/pdo/, \
 	mapping.o mpdo.o pdo.o rpdo.o sync.o timestamp.o tpdo.o)
 canopen-y += $(addprefix kernel/core/sdo/, \
@@ -29,6 +33,9 @@ canopen-y += $(addprefix kernel/core/sdo/, \
 canopen-y += $(addprefix kernel/core/app/, \
 	app.o batch.o fallback.o owner.o request.o store.o)
 
+# Older kernels give $(src) from the top of their source, which need not be where they build.
+canopen-source := $(if $(wildcard $(src)/uapi),$(src),$(srctree)/$(src))
+
 # Ahead of the kernel's own headers, among which an installed copy of ours may be.
-LINUXINCLUDE := -I$(src)/uapi $(LINUXINCLUDE)
-ccflags-y := -I$(src)/kernel
+LINUXINCLUDE := -I$(canopen-source)/uapi $(LINUXINCLUDE)
+ccflags-y := -I$(canopen-source)/kernel

@@ -3,8 +3,7 @@
  * Every test of the kernel's version. The rest of the module is written for the newest kernel.
  *
  * 6.1 and 6.12 are tested. The versions given for other kernels come from their change logs, and
- * are untested. These later changes need nothing here: the CAN skb extension of 7.0, which
- * alloc_can_skb() hides, and devices that refuse classic frames, which fail can_send().
+ * are untested. The CAN skb extension of 7.0 needs nothing here, as alloc_can_skb() hides it.
  */
 #ifndef _CANOPEN_COMPAT_H
 #define _CANOPEN_COMPAT_H
@@ -21,7 +20,7 @@
 #include <linux/unaligned.h>
 #endif
 
-/* The argument of &class.devnode */
+/* The argument of &class.devnode and &class.dev_uevent */
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 2, 0)
 #define devnode_const
 #else

@@ -8,12 +8,15 @@
 #include <linux/can/can-ml.h>
 #include <linux/netlink.h>
 #include <linux/rtnetlink.h>
+#include <linux/suspend.h>
 #include <linux/xarray.h>
 #include <net/sock.h>
 
 #include "chardev/file.h"
 #include "core/memory.h"
 #include "netlink/family.h"
+#include "sysfs.h"
+#include "token.h"
 #include "trace.h"
 
 /* By number. Changed under the RTNL; the xarray's own lock is enough to take a reference. */
@@ -59,8 +62,8 @@ struct canopen_dev *canopen_dev_alloc(const struct co_config *config)
 	struct sock *token = canopen_token_create();
 	struct canopen_dev *dev;
 
-	if (IS_ERR(token))
-		return ERR_CAST(token);
+	if (!token)
+		return ERR_PTR(-ENOMEM);
 	dev = co_port_alloc(sizeof(*dev));
 	if (!dev) {
 		sock_put(token);
@@ -73,6 +76,7 @@ struct canopen_dev *canopen_dev_alloc(const struct co_config *config)
 	dev->node.token = token;
 	INIT_LIST_HEAD(&dev->files);
 	INIT_LIST_HEAD(&dev->subscribers);
+	canopen_sysfs_init(dev);
 	kref_init(&dev->ref);
 	return dev;
 }
@@ -105,17 +109,13 @@ struct canopen_dev *canopen_dev_get_next(const struct net *net, unsigned long *n
 	return dev;
 }
 
-static u8 canopen_dev_id(const struct canopen_dev *dev)
-{
-	return dev->node.started ? dev->node.id : co_nmt_power_on_id(&dev->node);
-}
-
-/* Under the RTNL and the interface's lock. Any number of nodes may be unconfigured. */
+/* Any number of nodes may be unconfigured. */
 static int canopen_dev_check_id(const struct canopen_dev *dev, struct netlink_ext_ack *extack)
 {
 	const struct canopen_dev *other;
 	u8 id = canopen_dev_id(dev);
 
+	ASSERT_RTNL();
 	list_for_each_entry(other, &dev->iface->devs, link) {
 		if (other != dev && co_id_valid(id) && canopen_dev_id(other) == id) {
 			NL_SET_ERR_MSG(extack, "the node-ID is taken by another node there");
@@ -156,7 +156,7 @@ static int canopen_dev_publish(struct canopen_dev *dev, struct netlink_ext_ack *
 	}
 	if (err)
 		return err;
-	err = canopen_file_create_device(dev->number);
+	err = canopen_file_create_device(dev);
 	if (err) {
 		xa_erase(&canopen_devs, dev->number);
 		return err;
@@ -239,7 +239,6 @@ void canopen_dev_delete(struct canopen_dev *dev)
 	else
 		canopen_dev_end_draft(dev);
 	xa_erase(&canopen_devs, dev->number);
-	canopen_file_destroy_device(dev->number);
 
 	canopen_dev_lock(dev);
 	co_enter(&dev->node, ktime_get_ns());
@@ -248,6 +247,8 @@ void canopen_dev_delete(struct canopen_dev *dev)
 	canopen_file_hang_up(dev);
 	canopen_dev_unlock(dev);
 	canopen_alarm_cancel(&dev->alarm);
+	cancel_work_sync(&dev->renumbered);
+	canopen_file_destroy_device(dev);
 
 	list_del(&dev->link);
 	canopen_iface_detach_if_unused(dev->iface);
@@ -271,6 +272,7 @@ static int canopen_netdev_event(struct notifier_block *nb, unsigned long event, 
 {
 	struct net_device *netdev = netdev_notifier_info_to_dev(ptr);
 	struct canopen_iface *iface = can_get_ml_priv(netdev) ? canopen_iface_find(netdev) : NULL;
+	struct canopen_dev *dev;
 
 	if (!iface)
 		return NOTIFY_DONE;
@@ -281,6 +283,10 @@ static int canopen_netdev_event(struct notifier_block *nb, unsigned long event, 
 		break;
 	case NETDEV_GOING_DOWN:
 		canopen_iface_set_link(iface, false);
+		break;
+	case NETDEV_CHANGENAME:
+		list_for_each_entry(dev, &iface->devs, link)
+			canopen_sysfs_changed(dev);
 		break;
 	case NETDEV_UNREGISTER:
 		canopen_dev_delete_all(netdev);
@@ -308,6 +314,16 @@ static int canopen_netlink_event(struct notifier_block *nb, unsigned long event,
 	return NOTIFY_DONE;
 }
 
+static int canopen_pm_event(struct notifier_block *nb, unsigned long event, void *ptr)
+{
+	rtnl_lock();
+	canopen_iface_suspend_all(event == PM_SUSPEND_PREPARE || event == PM_HIBERNATION_PREPARE ||
+				  event == PM_RESTORE_PREPARE);
+	rtnl_unlock();
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block canopen_pm_notifier = { .notifier_call = canopen_pm_event };
 static struct notifier_block canopen_netdev_notifier = { .notifier_call = canopen_netdev_event };
 static struct notifier_block canopen_netlink_notifier = { .notifier_call = canopen_netlink_event };
 
@@ -319,7 +335,16 @@ int __init canopen_dev_init(void)
 		return err;
 	err = netlink_register_notifier(&canopen_netlink_notifier);
 	if (err)
-		unregister_netdevice_notifier(&canopen_netdev_notifier);
+		goto out_netdev;
+	err = register_pm_notifier(&canopen_pm_notifier);
+	if (err)
+		goto out_netlink;
+	return 0;
+
+out_netlink:
+	netlink_unregister_notifier(&canopen_netlink_notifier);
+out_netdev:
+	unregister_netdevice_notifier(&canopen_netdev_notifier);
 	return err;
 }
 
@@ -334,6 +359,7 @@ void canopen_dev_exit(void)
 	xa_for_each(&canopen_devs, number, dev)
 		canopen_dev_delete(dev);
 	rtnl_unlock();
+	unregister_pm_notifier(&canopen_pm_notifier);
 	netlink_unregister_notifier(&canopen_netlink_notifier);
 	unregister_netdevice_notifier(&canopen_netdev_notifier);
 }

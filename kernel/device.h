@@ -25,6 +25,8 @@ struct netlink_ext_ack;
  * @transfer_bytes: the sum of their sizes
  * @alarm: for @node
  * @io: the pins and LEDs
+ * @device: in sysfs, until the node is deleted; RTNL
+ * @renumbered: tells udev of a new node-ID
  * @info: userspace's text, or NULL; never changes
  * @builder: the netlink socket that made the node; held while it is a draft
  * @draft: in the list of nodes that are not started; RTNL
@@ -46,6 +48,8 @@ struct canopen_dev {
 	u32 transfer_bytes;
 	struct canopen_alarm alarm;
 	struct canopen_io io;
+	struct device *device;
+	struct work_struct renumbered;
 	char *info;
 	struct sock *builder;
 	struct list_head draft;
@@ -66,6 +70,13 @@ static inline void canopen_dev_lock(struct canopen_dev *dev) __acquires(&dev->if
 static inline void canopen_dev_unlock(struct canopen_dev *dev) __releases(&dev->iface->lock)
 {
 	spin_unlock_bh(&dev->iface->lock);
+}
+
+/* The node-ID that the node has, or will have once it is started. Under the interface's lock. */
+static inline u8 canopen_dev_id(const struct canopen_dev *dev)
+{
+	lockdep_assert_held(&dev->iface->lock);
+	return dev->node.started ? dev->node.id : co_nmt_power_on_id(&dev->node);
 }
 
 struct canopen_dev *canopen_dev_alloc(const struct co_config *config);

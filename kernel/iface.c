@@ -6,48 +6,25 @@
  */
 #include <linux/can/core.h>
 #include <linux/can/skb.h>
+#include <linux/pkt_sched.h>
 #include <linux/rtnetlink.h>
 #include <net/sch_generic.h>
-#include <net/sock.h>
 
 #include "device.h"
+#include "log.h"
+#include "token.h"
 #include "trace.h"
 
 #define CANOPEN_ERROR_MASK (CAN_ERR_FLAG | CAN_ERR_CRTL | CAN_ERR_BUSOFF | CAN_ERR_RESTARTED)
 
 static LIST_HEAD(canopen_ifaces);
 
-/*
- * An echo names its sender only by skb->sk, so each node needs a socket as its token. It is closed
- * at once, because closing takes the RTNL, under which nodes are deleted. What is left hears
- * nothing, and lives as long as a frame refers to it, even past this module.
- */
-struct sock *canopen_token_create(void)
+static noinline void canopen_iface_receive_foreign(struct canopen_iface *iface, struct sk_buff *skb)
 {
-	struct socket *socket;
-	struct sock *token;
-	int err;
+	u64 now = ktime_get_ns();
 
-	err = sock_create_kern(&init_net, AF_CAN, SOCK_RAW, CAN_RAW, &socket);
-	if (err)
-		return ERR_PTR(err);
-	token = socket->sk;
-	sock_hold(token);
-	sock_release(socket);
-	return token;
-}
-
-/* The pointer is only ever compared. */
-void canopen_token_bind(struct sock *token, struct canopen_iface *iface)
-{
-	token->sk_user_data = iface;
-}
-
-static const void *canopen_sender(const struct canopen_iface *iface, const struct sk_buff *skb)
-{
-	const struct sock *sk = skb->sk;
-
-	return sk && sk->sk_family == AF_CAN && sk->sk_user_data == iface ? sk : NULL;
+	if (!iface->detached && canopen_controller_admits(iface, skb, now))
+		co_bus_receive(&iface->bus, (const struct can_frame *)skb->data, NULL, now);
 }
 
 static void canopen_iface_receive(struct sk_buff *skb, void *data)
@@ -59,21 +36,20 @@ static void canopen_iface_receive(struct sk_buff *skb, void *data)
 
 	if (unlikely(!can_is_can_skb(skb)))
 		return;
-	sender = canopen_sender(iface, skb);
-	if (!sender && unlikely(READ_ONCE(bus->off))) {
-		/* Drivers empty their FIFO after reporting bus-off, which is no sign of recovery. */
-		if (!netif_carrier_ok(skb->dev))
-			return;
-	} else if (!sender && !co_bus_wants(bus, cf->can_id)) {
+	sender = canopen_token_of(skb, iface);
+	if (!sender && !co_bus_wants(bus, cf->can_id) && !co_bus_wants_all(bus) &&
+	    !READ_ONCE(iface->controller.loopback))
 		return;
-	}
 
 	spin_lock(&iface->lock);
-	if (!sender || !co_bus_last_echo(bus, cf->can_id))
+	if (!sender && bus->has_controller)
+		canopen_iface_receive_foreign(iface, skb);
+	else if (!sender || !co_bus_last_echo(bus, cf->can_id))
 		co_bus_receive(bus, cf, sender, ktime_get_ns());
 	spin_unlock(&iface->lock);
 }
 
+/* A virtual interface has no state but what its error frames say, whoever has made them. */
 static void canopen_iface_error(struct sk_buff *skb, void *data)
 {
 	struct canopen_iface *iface = data;
@@ -81,7 +57,11 @@ static void canopen_iface_error(struct sk_buff *skb, void *data)
 	if (!can_is_can_skb(skb))
 		return;
 	spin_lock(&iface->lock);
-	co_bus_error_frame(&iface->bus, (const struct can_frame *)skb->data, ktime_get_ns());
+	if (!iface->bus.has_controller)
+		co_bus_error_frame(&iface->bus, (const struct can_frame *)skb->data,
+				   ktime_get_ns());
+	else if (!iface->detached)
+		canopen_controller_error(iface, skb, ktime_get_ns());
 	spin_unlock(&iface->lock);
 }
 
@@ -93,36 +73,85 @@ void co_port_handled(struct co_node *node, const struct can_frame *cf)
 	trace_canopen_rx(to_canopen_dev(node)->number, cf, took);
 }
 
-static int canopen_iface_send(struct canopen_dev *dev, const struct can_frame *frame)
+static __always_inline int canopen_iface_send(struct canopen_dev *dev,
+					      const struct can_frame *frame)
 {
 	struct net_device *netdev = dev->iface->netdev;
 	struct can_frame *cf;
 	struct sk_buff *skb;
 
 	/* The notifier tells us up to a second late, and until then can_send() would say "sent". */
-	if (unlikely(!netif_carrier_ok(netdev) || qdisc_tx_is_noop(netdev)))
+	if (unlikely(!netif_carrier_ok(netdev) ||
+		     rcu_access_pointer(netdev_get_tx_queue(netdev, 0)->qdisc) == &noop_qdisc))
 		return -ENETDOWN;
 	skb = alloc_can_skb(netdev, &cf);
 	if (unlikely(!skb))
 		return -ENOMEM;
 	*cf = *frame;
+	/* The first band of pfifo_fast, which is also a queue of its own that others cannot fill. */
+	skb->priority = TC_PRIO_CONTROL;
 	can_skb_set_owner(skb, dev->token);
 	return can_send(skb, 1);
+}
+
+static noinline int canopen_iface_send_controlled(struct canopen_dev *dev,
+						  const struct can_frame *cf)
+{
+	int err = canopen_controller_check(dev->iface);
+
+	if (err)
+		return err;
+	err = canopen_iface_send(dev, cf);
+	if (!err)
+		canopen_controller_sent(dev->iface, cf);
+	return err;
 }
 
 /* Bottom halves are off, so the echo cannot arrive before the lock is free. */
 int co_port_send(struct co_node *node, const struct can_frame *cf)
 {
 	struct canopen_dev *dev = to_canopen_dev(node);
-	int err = canopen_iface_send(dev, cf);
+	int err;
 
+	lockdep_assert_held(&dev->iface->lock);
+	if (dev->iface->bus.has_controller)
+		err = canopen_iface_send_controlled(dev, cf);
+	else
+		err = canopen_iface_send(dev, cf);
 	trace_canopen_tx(dev->number, cf, err);
 	return err;
 }
 
+struct co_backlog co_port_backlog(struct co_bus *bus)
+{
+	struct canopen_iface *iface = to_canopen_iface(bus);
+	struct net_device *netdev = iface->netdev;
+	struct co_backlog backlog = {};
+	unsigned int i;
+
+	lockdep_assert_held(&iface->lock);
+	if (iface->detached)
+		return backlog;
+	rcu_read_lock();
+	for (i = 0; i < netdev->real_num_tx_queues; i++) {
+		const struct Qdisc *qdisc = rcu_dereference(netdev_get_tx_queue(netdev, i)->qdisc);
+
+		/* A sum over the CPUs can catch a frame's leaving without its coming. */
+		backlog.queued += max(data_race(qdisc_qlen_sum(qdisc)), 0);
+	}
+	rcu_read_unlock();
+	if (bus->has_controller)
+		backlog.in_controller = canopen_controller_holds(iface);
+	backlog.sent = data_race(netdev->stats.tx_packets);
+	return backlog;
+}
+
 void co_port_bus_timer(struct co_bus *bus, u64 due)
 {
-	canopen_alarm_set(&container_of(bus, struct canopen_iface, bus)->alarm, due);
+	struct canopen_iface *iface = to_canopen_iface(bus);
+
+	if (!iface->detached)
+		canopen_alarm_set(&iface->alarm, due);
 }
 
 static u64 canopen_iface_ring(struct canopen_alarm *alarm, u64 now)
@@ -138,9 +167,26 @@ bool canopen_link_up(const struct net_device *netdev)
 
 void canopen_iface_set_link(struct canopen_iface *iface, bool up)
 {
+	u64 now;
+
 	spin_lock_bh(&iface->lock);
-	co_bus_set_link(&iface->bus, up, ktime_get_ns());
+	now = ktime_get_ns();
+	if (iface->bus.has_controller && netif_running(iface->netdev))
+		canopen_controller_configure(iface, now);
+	co_bus_set_link(&iface->bus, up, now);
 	spin_unlock_bh(&iface->lock);
+}
+
+void canopen_iface_suspend_all(bool suspended)
+{
+	struct canopen_iface *iface;
+
+	ASSERT_RTNL();
+	list_for_each_entry(iface, &canopen_ifaces, link) {
+		spin_lock_bh(&iface->lock);
+		co_bus_set_suspended(&iface->bus, suspended, ktime_get_ns());
+		spin_unlock_bh(&iface->lock);
+	}
 }
 
 struct canopen_iface *canopen_iface_find(const struct net_device *netdev)
@@ -171,10 +217,20 @@ static int canopen_iface_attach(struct canopen_iface *iface)
 	}
 	netdev_hold(netdev, &iface->tracker, GFP_KERNEL);
 	list_add(&iface->link, &canopen_ifaces);
+	canopen_iface_set_link(iface, canopen_link_up(netdev));
 	return 0;
 }
 
-/* Callbacks that are still running find no node, and so set no alarm. */
+/* Afterwards, callbacks that are still running set no alarm and leave the netdevice alone. */
+static void canopen_iface_silence(struct canopen_iface *iface)
+{
+	spin_lock_bh(&iface->lock);
+	iface->detached = true;
+	spin_unlock_bh(&iface->lock);
+	canopen_alarm_cancel(&iface->controller.poll);
+	canopen_alarm_cancel(&iface->alarm);
+}
+
 void canopen_iface_detach_if_unused(struct canopen_iface *iface)
 {
 	struct net_device *netdev = iface->netdev;
@@ -185,7 +241,7 @@ void canopen_iface_detach_if_unused(struct canopen_iface *iface)
 	list_del(&iface->link);
 	can_rx_unregister(iface->net, netdev, 0, CANOPEN_ERROR_MASK, canopen_iface_error, iface);
 	can_rx_unregister(iface->net, netdev, 0, 0, canopen_iface_receive, iface);
-	canopen_alarm_cancel(&iface->alarm);
+	canopen_iface_silence(iface);
 	netdev_put(netdev, &iface->tracker);
 }
 
@@ -205,7 +261,8 @@ struct canopen_iface *canopen_iface_get(struct net_device *netdev)
 	spin_lock_init(&iface->lock);
 	iface->netdev = netdev;
 	co_bus_init(&iface->bus);
-	iface->bus.link_up = canopen_link_up(netdev);
+	canopen_controller_init(iface);
+	canopen_log_limit_init(&iface->log_limit, CANOPEN_LOG_EVENTS);
 	canopen_alarm_init(&iface->alarm, &iface->lock, canopen_iface_ring);
 	iface->net = dev_net(netdev);
 	iface->ifindex = netdev->ifindex;

@@ -7,13 +7,18 @@
 #include <linux/netdevice.h>
 
 #include "alarm.h"
+#include "controller.h"
 #include "core/node.h"
 
 /**
  * struct canopen_iface - what the nodes of one interface share
- * @lock: guards @bus, all nodes on it, and their open files. Softirqs take it.
+ * @lock: guards @detached to @logged, @bus, all nodes on it, and their open files. Softirqs take it.
  * @netdev: held while there are @devs; only they send through it
+ * @detached: the last node has gone, and with it the hold on @netdev
+ * @controller: of @netdev
  * @alarm: for @bus
+ * @log_limit: for the lines about this interface and its nodes
+ * @logged: the condition that the last line named, or NULL for a sound bus
  * @tracker: of @netdev
  * @net: the namespace of @netdev, for comparing
  * @ifindex: of @netdev
@@ -26,7 +31,11 @@
 struct canopen_iface {
 	spinlock_t lock;
 	struct net_device *netdev;
+	bool detached;
+	struct canopen_controller controller;
 	struct canopen_alarm alarm;
+	struct ratelimit_state log_limit;
+	const char *logged;
 	netdevice_tracker tracker;
 	struct net *net;
 	int ifindex;
@@ -37,14 +46,17 @@ struct canopen_iface {
 	struct co_bus bus;
 };
 
+static inline struct canopen_iface *to_canopen_iface(struct co_bus *bus)
+{
+	return container_of(bus, struct canopen_iface, bus);
+}
+
 struct canopen_iface *canopen_iface_find(const struct net_device *netdev);
 struct canopen_iface *canopen_iface_get(struct net_device *netdev);
 void canopen_iface_detach_if_unused(struct canopen_iface *iface);
 void canopen_iface_put(struct canopen_iface *iface);
 void canopen_iface_set_link(struct canopen_iface *iface, bool up);
 bool canopen_link_up(const struct net_device *netdev);
-
-struct sock *canopen_token_create(void);
-void canopen_token_bind(struct sock *token, struct canopen_iface *iface);
+void canopen_iface_suspend_all(bool suspended);
 
 #endif /* _CANOPEN_IFACE_H */

@@ -5,6 +5,7 @@
 #include <net/genetlink.h>
 
 #include "chardev/file.h"
+#include "log.h"
 #include "netlink/family.h"
 
 #define CREATE_TRACE_POINTS
@@ -14,9 +15,12 @@ static int __init canopen_init(void)
 {
 	int err;
 
-	err = canopen_io_init();
+	err = canopen_alarms_init();
 	if (err)
 		return err;
+	err = canopen_io_init();
+	if (err)
+		goto out_alarms;
 	err = canopen_file_init();
 	if (err)
 		goto out_io;
@@ -34,6 +38,8 @@ out_file:
 	canopen_file_exit();
 out_io:
 	canopen_io_exit();
+out_alarms:
+	canopen_alarms_exit();
 	return err;
 }
 
@@ -46,6 +52,8 @@ static void __exit canopen_exit(void)
 	canopen_io_exit();
 	/* For receive callbacks that are still running. */
 	synchronize_rcu();
+	canopen_alarms_exit();
+	canopen_log_exit();
 }
 
 module_init(canopen_init);
@@ -55,4 +63,3 @@ MODULE_DESCRIPTION("CANopen slave stack");
 MODULE_AUTHOR("The kcanopen authors");
 MODULE_LICENSE("GPL");
 MODULE_ALIAS_GENL_FAMILY(CANOPEN_FAMILY_NAME);
-MODULE_SOFTDEP("pre: can-raw");

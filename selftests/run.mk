@@ -48,7 +48,7 @@ guest-module:
 	+@dir=$$($(FETCH) $(KERNEL)) && $(MAKE) module test-drivers KDIR="$$dir/kdir"
 
 test-drivers:
-	$(call kbuild,$(BUILD)/drivers/$(KRELEASE),$(wildcard selftests/drivers/*))
+	$(call kbuild,$(BUILD)/drivers/$(KRELEASE),$(wildcard selftests/drivers/*) kernel/compat.h)
 
 guest-product: userspace $(if $(wildcard Kbuild),guest-module)
 	@:

@@ -5,6 +5,7 @@
 #include <linux/slab.h>
 
 #include "chardev/file.h"
+#include "sysfs.h"
 
 static int canopen_major __ro_after_init;
 
@@ -54,11 +55,12 @@ static int canopen_release(struct inode *inode, struct file *filp)
 	return 0;
 }
 
-/* Tells whoever waits that the node has been deleted. Under the interface's lock. */
+/* Tells whoever waits that the node has been deleted. */
 void canopen_file_hang_up(struct canopen_dev *dev)
 {
 	struct canopen_file *file;
 
+	lockdep_assert_held(&dev->iface->lock);
 	list_for_each_entry(file, &dev->files, link)
 		wake_up_interruptible_all(&file->wait);
 }
@@ -84,17 +86,20 @@ static char *canopen_devnode(devnode_const struct device *device, umode_t *mode)
 static struct class canopen_class = {
 	.name = KBUILD_MODNAME,
 	.devnode = canopen_devnode,
+	.dev_groups = canopen_dev_groups,
+	.dev_uevent = canopen_sysfs_uevent,
 };
 
-int canopen_file_create_device(u32 number)
+int canopen_file_create_device(struct canopen_dev *dev)
 {
-	return PTR_ERR_OR_ZERO(device_create(&canopen_class, NULL, MKDEV(canopen_major, number),
-					     NULL, "canopen%u", number));
+	dev->device = device_create(&canopen_class, NULL, MKDEV(canopen_major, dev->number), dev,
+				    "canopen%u", dev->number);
+	return PTR_ERR_OR_ZERO(dev->device);
 }
 
-void canopen_file_destroy_device(u32 number)
+void canopen_file_destroy_device(struct canopen_dev *dev)
 {
-	device_destroy(&canopen_class, MKDEV(canopen_major, number));
+	device_unregister(dev->device);
 }
 
 int __init canopen_file_init(void)

@@ -109,8 +109,8 @@ static inline void canopen_file_wake(struct canopen_file *file)
 }
 
 /* file.c */
-int canopen_file_create_device(u32 number);
-void canopen_file_destroy_device(u32 number);
+int canopen_file_create_device(struct canopen_dev *dev);
+void canopen_file_destroy_device(struct canopen_dev *dev);
 void canopen_file_hang_up(struct canopen_dev *dev);
 int canopen_file_init(void);
 void canopen_file_exit(void);

@@ -156,6 +156,8 @@ u32 co_node_status(const struct co_node *node)
 	       (bus->link_up ? CANOPEN_STATUS_LINK_UP : 0) |
 	       (bus->passive ? CANOPEN_STATUS_ERROR_PASSIVE : 0) |
 	       (bus->off ? CANOPEN_STATUS_BUS_OFF : 0) |
+	       (bus->listen_only ? CANOPEN_STATUS_LISTEN_ONLY : 0) |
+	       (bus->tx.blocked ? CANOPEN_STATUS_BLOCKED : 0) |
 	       (node->lss.configuring ? CANOPEN_STATUS_LSS_CONFIGURING : 0) |
 	       (node->addressed ? CANOPEN_STATUS_ADDRESSED : 0) | co_lines_status(node);
 }

@@ -22,12 +22,13 @@
 #include "core/nmt/heartbeat.h"
 #include "core/nmt/lss.h"
 #include "core/nmt/nmt.h"
+#include "core/nmt/reset.h"
 #include "core/pdo/pdo.h"
 #include "core/pdo/sync.h"
 #include "core/pdo/timestamp.h"
 #include "core/sdo/client.h"
 
-#define CO_NR_COUNTERS (CANOPEN_COUNTER_MEMORY + 1)
+#define CO_NR_COUNTERS (CANOPEN_COUNTER_PERIODS_SKIPPED + 1)
 
 /* The attributes of node-new that have these names. */
 struct co_config {
@@ -53,6 +54,8 @@ extern const struct co_config co_default_config;
  * @started: is on the bus
  * @addressed: CANOPEN_STATUS_ADDRESSED
  * @muted: must not send; its slots wait in @parked
+ * @resetting: waits for its turn in a reset of all nodes, and hears only NMT meanwhile
+ * @told_boot_up: a consumer has reported the boot-up that is being delivered
  * @too_big: building failed for CANOPEN_MAX_MEMORY, not for lack of memory
  * @event_mask: the event types that somebody wants
  * @config: never changes
@@ -65,6 +68,7 @@ extern const struct co_config co_default_config;
  * @parked: see @muted
  * @allocations: what co_alloc() has given out
  * @nmt: a service
+ * @reset: what is left to do while @resetting
  * @heartbeat: a service
  * @consumers: a service
  * @nr_consumers: see @consumers
@@ -92,6 +96,8 @@ struct co_node {
 	bool started;
 	bool addressed;
 	bool muted;
+	bool resetting;
+	bool told_boot_up;
 	bool too_big;
 	u32 event_mask;
 	struct co_config config;
@@ -105,6 +111,7 @@ struct co_node {
 	struct co_allocation *allocations;
 
 	struct co_nmt nmt;
+	struct co_reset reset;
 	struct co_heartbeat heartbeat;
 	struct co_consumer *consumers;
 	u32 nr_consumers;

@@ -23,6 +23,8 @@ static const char *const counter_names[] = {
 	[CANOPEN_COUNTER_TIMER_LATE_MAX_NS] = "timer-late-max-ns",
 	[CANOPEN_COUNTER_TX_WAIT_MAX_NS] = "tx-wait-max-ns",
 	[CANOPEN_COUNTER_MEMORY] = "memory",
+	[CANOPEN_COUNTER_TX_LOST] = "tx-lost",
+	[CANOPEN_COUNTER_PERIODS_SKIPPED] = "periods-skipped",
 };
 
 struct kco_info {

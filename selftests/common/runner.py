@@ -22,7 +22,8 @@ TOP = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("KCANOPEN_BUILD", TOP / "build"))
 
 NEEDS = re.compile(r"^\s*(?://|/?\*|#)\s*test-needs:(.*?)(?:\*/)?$", re.MULTILINE)
-WORDS = {"icount", "sja1000", "echo", "echo-too", "debug", "stock", "guest", "corpus", "slow"}
+WORDS = {"icount", "sja1000", "echo", "echo-too", "debug", "stock", "guest", "corpus", "slow",
+         "threadirqs-too"}
 GUEST_ONLY = {"icount", "sja1000", "echo", "debug", "guest"}
 END = re.compile(r"=== end of test program, status (\d+)$")
 PLAN = re.compile(r"1\.\.(\d+)")
@@ -169,6 +170,8 @@ def guests(tests: list[Test], all_echo: bool) -> dict[tuple[str, ...], list[Test
             groups.setdefault(clock, []).append(test)
         if echo_only or "echo-too" in test.needs:
             groups.setdefault(clock + ("echo",), []).append(test)
+        if "threadirqs-too" in test.needs:
+            groups.setdefault(clock + ("threadirqs",), []).append(test)
     return groups
 
 

@@ -211,7 +211,7 @@ SCRIPT(unused_entries_watch_nothing)
 	PLAY("quiet 10s");
 }
 
-SCRIPT(watching_rests_while_stopped_and_ends_with_a_reset)
+SCRIPT(watching_rests_while_stopped_and_after_a_reset)
 {
 	PLAY(WATCH_1);
 	PLAY("> 701#05");
@@ -219,8 +219,9 @@ SCRIPT(watching_rests_while_stopped_and_ends_with_a_reset)
 	PLAY("> 701#05");
 	PLAY("quiet 1s");
 	PLAY(PRE_OP);
-	PLAY("quiet 1s");
+	PLAY("100ms " LOST_1);
 	PLAY("> 701#05");
+	PLAY(RECOVERED);
 	PLAY(RESET_COMM);
 	PLAY("quiet 1s");
 }

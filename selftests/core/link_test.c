@@ -153,9 +153,7 @@ TEST(a_pulled_cable_costs_little_and_leaves_no_backlog)
 	EXPECT_GE(30 * 21, sim.sends);
 	EXPECT_GE(30 * 32, sim.wake_ups);
 	PLAY("cable in");
-	EXPECT_EQ(SIM_QUEUE + 2, sim.log.count);
-	sim.log.head += SIM_QUEUE;
-	sim.log.count = 2;
+	PLAY("< 189#00");
 	PLAY("< 189#07");
 	PLAY("< 709#05");
 	PLAY("10ms < 189#07");

@@ -60,11 +60,14 @@ static const struct script_name status_flags[] = {
 	{ "error-passive", CANOPEN_STATUS_ERROR_PASSIVE },
 	{ "bus-off", CANOPEN_STATUS_BUS_OFF },
 	{ "lss-configuring", CANOPEN_STATUS_LSS_CONFIGURING },
+	{ "blocked", CANOPEN_STATUS_BLOCKED },
 	{ "addressed", CANOPEN_STATUS_ADDRESSED },
 	{},
 };
 
 static const struct script_name counters[] = {
+	{ "tx-lost", CANOPEN_COUNTER_TX_LOST },
+	{ "periods-skipped", CANOPEN_COUNTER_PERIODS_SKIPPED },
 	{ "rx-frames", CANOPEN_COUNTER_RX_FRAMES },
 	{ "tx-frames", CANOPEN_COUNTER_TX_FRAMES },
 	{ "tx-deferred", CANOPEN_COUNTER_TX_DEFERRED },

@@ -58,6 +58,23 @@ int co_port_send(struct co_node *node, const struct can_frame *cf)
 	return 0;
 }
 
+struct co_backlog co_port_backlog(struct co_bus *bus)
+{
+	return (struct co_backlog){ .in_controller = sim.queue.count, .sent = sim.queue.head };
+}
+
+void co_port_bus_changed(struct co_bus *bus)
+{
+}
+
+void co_port_error(struct co_node *node, const struct co_error *error)
+{
+}
+
+void co_port_renumbered(struct co_node *node)
+{
+}
+
 void co_port_handled(struct co_node *node, const struct can_frame *cf)
 {
 }
@@ -102,7 +119,7 @@ static void receive(const struct can_frame *frame, const void *sender)
 	if (frame->can_id & CAN_ERR_FLAG)
 		co_bus_error_frame(&sim.bus, frame, sim.now);
 	else if (sender ? !co_bus_last_echo(&sim.bus, frame->can_id) :
-			  co_bus_wants(&sim.bus, frame->can_id) || sim.bus.off)
+			  co_bus_wants(&sim.bus, frame->can_id) || co_bus_wants_all(&sim.bus))
 		co_bus_receive(&sim.bus, frame, sender, sim.now);
 }
 

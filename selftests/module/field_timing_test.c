@@ -242,12 +242,13 @@ TEST_F(field, case_25_a_pulled_cable)
 	PLAY("ignore");
 	EXPECT_GT(wake_ups + 30 * 12, fixture_counter(devices.node, CANOPEN_COUNTER_TIMER_RUNS));
 	EXPECT_EQ(memory, fixture_counter(devices.node, CANOPEN_COUNTER_MEMORY));
-	EXPECT_EQ(lines, lines_logged());
+	/* The one that says that no frame leaves. */
+	EXPECT_GE(lines + 1, lines_logged());
 
 	ASSERT_TRUE(shape("plug release_indefinite"));
 	while (bus_receive(devices.bus, 0x189, &frame, bus_patience()) && frame.data[0] != 7)
 		old++;
-	EXPECT_GE(10, old);
+	EXPECT_GE(1, old);
 	PLAY("ignore");
 	ASSERT_TRUE(take("189#07") && take_after(10 * MS, "189#07"));
 	ASSERT_TRUE(take("709#05") && take_after(100 * MS, "709#05"));

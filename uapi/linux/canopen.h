@@ -126,6 +126,10 @@ enum canopen_nmt_command {
 #define CANOPEN_STATUS_LSS_CONFIGURING (1U << 6)
 /* NMT, SDO, guarding, an RPDO or a watched heartbeat has reached the node. */
 #define CANOPEN_STATUS_ADDRESSED (1U << 7)
+/* The controller is set to send nothing. */
+#define CANOPEN_STATUS_LISTEN_ONLY (1U << 8)
+/* The interface holds frames and has long sent none, as with the cable pulled. */
+#define CANOPEN_STATUS_BLOCKED (1U << 9)
 /* The node holds GPIO outputs; a chip of its lines has gone; a fault has set the safe levels. */
 #define CANOPEN_STATUS_OUTPUT_LINES (1U << 16)
 #define CANOPEN_STATUS_LINE_LOST    (1U << 17)
@@ -498,9 +502,9 @@ struct canopen_emcy {
  * @flags: CANOPEN_NMT_LOCAL
  * @reserved: zero
  *
- * This call and those below that send fail with ENETDOWN without a link, with
- * ENOTCONN if the node's state forbids them, and with EAGAIN while too many
- * earlier frames wait.
+ * This call and those below that send fail with ENETDOWN while no frame can
+ * leave, with ENOTCONN if the node's state forbids them, and with EAGAIN while
+ * too many earlier frames wait.
  */
 struct canopen_nmt {
 	__u8 command;

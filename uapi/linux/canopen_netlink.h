@@ -96,7 +96,8 @@ enum canopen_reaction {
  * @CANOPEN_COUNTER_TX_FRAMES: Frames that the interface accepted.
  * @CANOPEN_COUNTER_TX_DEFERRED: Frames that had to wait for the interface.
  * @CANOPEN_COUNTER_TX_REPLACED: Waiting frames that a newer one replaced.
- * @CANOPEN_COUNTER_TX_EXPIRED: Synchronous TPDOs that missed the SYNC window.
+ * @CANOPEN_COUNTER_TX_EXPIRED: Frames dropped for the SYNC window or a
+ *   blockage.
  * @CANOPEN_COUNTER_RPDO_DROPPED: RPDOs that were short, late or outside an
  *   entry's limits.
  * @CANOPEN_COUNTER_SDO_ABORTS: Aborts that the SDO servers sent.
@@ -110,6 +111,9 @@ enum canopen_reaction {
  * @CANOPEN_COUNTER_TX_WAIT_MAX_NS: Longest time that a frame waited for the
  *   interface.
  * @CANOPEN_COUNTER_MEMORY: Bytes of kernel memory that the node holds.
+ * @CANOPEN_COUNTER_TX_LOST: Accepted frames whose echo never came.
+ * @CANOPEN_COUNTER_PERIODS_SKIPPED: Periods of heartbeats, SYNC and TPDOs that
+ *   a late timer missed.
  */
 enum canopen_counter {
 	CANOPEN_COUNTER_RX_FRAMES,
@@ -126,6 +130,8 @@ enum canopen_counter {
 	CANOPEN_COUNTER_TIMER_LATE_MAX_NS,
 	CANOPEN_COUNTER_TX_WAIT_MAX_NS,
 	CANOPEN_COUNTER_MEMORY,
+	CANOPEN_COUNTER_TX_LOST,
+	CANOPEN_COUNTER_PERIODS_SKIPPED,
 };
 
 enum {

@@ -127,5 +127,9 @@ const char *bus_text(uint32_t flags)
 		return "bus-off";
 	if (!(flags & CANOPEN_STATUS_LINK_UP))
 		return "down";
+	if (flags & CANOPEN_STATUS_LISTEN_ONLY)
+		return "listen-only";
+	if (flags & CANOPEN_STATUS_BLOCKED)
+		return "blocked";
 	return flags & CANOPEN_STATUS_ERROR_PASSIVE ? "error-passive" : "up";
 }

@@ -99,7 +99,7 @@ definitions:
         doc: Waiting frames that a newer one replaced.
       -
         name: tx-expired
-        doc: Synchronous TPDOs that missed the SYNC window.
+        doc: Frames dropped for the SYNC window or a blockage.
       -
         name: rpdo-dropped
         doc: RPDOs that were short, late or outside an entry's limits.
@@ -127,6 +127,12 @@ definitions:
       -
         name: memory
         doc: Bytes of kernel memory that the node holds.
+      -
+        name: tx-lost
+        doc: Accepted frames whose echo never came.
+      -
+        name: periods-skipped
+        doc: Periods of heartbeats, SYNC and TPDOs that a late timer missed.
 
 attribute-sets:
   -

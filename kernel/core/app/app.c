@@ -11,7 +11,7 @@ int co_app_send(struct co_node *node, canid_t id, const u8 *data, u8 len)
 {
 	struct co_slot *slot;
 
-	if (!co_bus_usable(node->bus))
+	if (!co_bus_usable(node->bus) || node->bus->tx.blocked)
 		return -ENETDOWN;
 	for (slot = node->app.outbox; slot < node->app.outbox + CO_OUTBOX; slot++) {
 		if (co_slot_waiting(slot))
@@ -21,15 +21,6 @@ int co_app_send(struct co_node *node, canid_t id, const u8 *data, u8 len)
 		return 0;
 	}
 	return -EAGAIN;
-}
-
-/* An NMT command that arrives whenever the link is back is worse than none. */
-void co_app_drop_frames(struct co_node *node)
-{
-	unsigned int i;
-
-	for (i = 0; i < CO_OUTBOX; i++)
-		co_slot_cancel(&node->app.outbox[i]);
 }
 
 static int co_app_clear(struct co_node *node, const struct canopen_emcy *emcy)
@@ -71,11 +62,6 @@ int co_app_emcy(struct co_node *node, const struct canopen_emcy *emcy)
 	memcpy(unused->info, emcy->info, CO_EMCY_INFO);
 	co_error_raise(node, unused);
 	return 0;
-}
-
-static bool co_nmt_is_reset(u8 command)
-{
-	return command == CANOPEN_NMT_RESET_NODE || command == CANOPEN_NMT_RESET_COMMUNICATION;
 }
 
 int co_app_nmt(struct co_node *node, const struct canopen_nmt *nmt)
@@ -134,8 +120,10 @@ int co_app_create(struct co_node *node)
 		INIT_LIST_HEAD(&app->errors[i].link);
 		app->errors[i].lasting = true;
 	}
-	for (i = 0; i < CO_OUTBOX; i++)
+	for (i = 0; i < CO_OUTBOX; i++) {
 		co_slot_init(node, &app->outbox[i], NULL);
+		app->outbox[i].perishable = true;
+	}
 	co_listener_init(node, &app->lss_replies, co_app_lss_reply);
 	return 0;
 }

@@ -22,7 +22,6 @@ struct co_app {
 
 int co_app_create(struct co_node *node);
 int co_app_send(struct co_node *node, canid_t id, const u8 *data, u8 len);
-void co_app_drop_frames(struct co_node *node);
 int co_app_emcy(struct co_node *node, const struct canopen_emcy *emcy);
 int co_app_nmt(struct co_node *node, const struct canopen_nmt *nmt);
 int co_app_lss(struct co_node *node, const struct canopen_lss *lss);

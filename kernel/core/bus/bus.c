@@ -2,7 +2,10 @@
 /* Hands each frame to the services that listen for its CAN-ID, however many others there are. */
 #include "core/bus/bus.h"
 #include "core/bus/link.h"
+#include "core/bus/timer.h"
+#include "core/bus/tx.h"
 #include "core/nmt/consumer.h"
+#include "core/nmt/reset.h"
 #include "core/node.h"
 #include "core/port.h"
 
@@ -11,6 +14,8 @@ void co_bus_init(struct co_bus *bus)
 	unsigned int node_id;
 
 	INIT_LIST_HEAD(&bus->nodes);
+	INIT_LIST_HEAD(&bus->resets);
+	bus->armed = CO_NEVER;
 	co_tx_init(&bus->tx);
 	/* For the table of peers. */
 	for (node_id = 1; node_id <= CO_MAX_ID; node_id++)
@@ -80,7 +85,7 @@ void co_listen_last(struct co_listener *l, canid_t id)
 	hlist_add_behind(&l->link, last);
 }
 
-/* Ends all listening of @node. */
+/* Ends all listening of @node, and all waiting for its echoes. */
 void co_bus_forget(struct co_node *node)
 {
 	struct hlist_node *next;
@@ -91,6 +96,8 @@ void co_bus_forget(struct co_node *node)
 		hlist_for_each_entry_safe(l, next, &node->bus->buckets[i], link)
 			if (l->node == node)
 				co_unlisten(l);
+	co_flight_forget(node);
+	co_reset_cancel(node);
 }
 
 static void co_peer_heard(struct co_bus *bus, struct co_peer *peer, u8 state)
@@ -125,7 +132,7 @@ static canid_t co_frame_id(const struct can_frame *cf)
 
 	if (!(id & CAN_EFF_FLAG))
 		id &= CAN_SFF_MASK | CAN_RTR_FLAG;
-	if (id == CO_ID_NMT && cf->len == CO_NMT_LEN && cf->data[1])
+	if (id == CO_ID_NMT && cf->len >= CO_NMT_LEN && cf->data[1])
 		return CO_ID_NMT_FOR(cf->data[1]);
 	return id;
 }
@@ -133,12 +140,6 @@ static canid_t co_frame_id(const struct can_frame *cf)
 static void co_bus_deliver(struct co_bus *bus, const struct can_frame *cf, const void *sender)
 {
 	canid_t id = co_frame_id(cf);
-
-	if (co_id_valid(id - CO_ID_HEARTBEAT) && cf->len == 1) {
-		co_peer_heard(bus, &bus->peers[id - CO_ID_HEARTBEAT], cf->data[0]);
-		if (cf->data[0] == CANOPEN_STATE_INITIALISING)
-			co_consumer_boot_up(bus, id - CO_ID_HEARTBEAT, sender);
-	}
 
 	bus->cursor = co_bucket(bus, id)->first;
 	while (bus->cursor) {
@@ -148,10 +149,19 @@ static void co_bus_deliver(struct co_bus *bus, const struct can_frame *cf, const
 		bus->cursor = bus->cursor->next;
 		if (l->id != id || node->token == sender)
 			continue;
+		if (unlikely(node->resetting) && cf->can_id != CO_ID_NMT)
+			continue;
 		co_count(node, CANOPEN_COUNTER_RX_FRAMES);
 		l->receive(node, l, cf);
 		co_flush(node);
 		co_port_handled(node, cf);
+	}
+	bus->reset_work = 0;
+
+	if (co_id_valid(id - CO_ID_HEARTBEAT) && cf->len) {
+		co_peer_heard(bus, &bus->peers[id - CO_ID_HEARTBEAT], cf->data[0]);
+		if (cf->data[0] == CANOPEN_STATE_INITIALISING)
+			co_consumer_boot_up(bus, id - CO_ID_HEARTBEAT, sender);
 	}
 }
 
@@ -166,10 +176,29 @@ void co_bus_receive(struct co_bus *bus, const struct can_frame *cf, const void *
 {
 	bus->now = now;
 	if (sender)
-		co_tx_echo(bus);
+		co_tx_echo(bus, cf, sender);
 	else if (unlikely(bus->off))
 		co_bus_recovered(bus);
+	else if (unlikely(bus->tx.early))
+		co_wire_foreign(bus, cf);
 	co_bus_deliver(bus, cf, sender);
 	if (!bus->tx.in_flight)
 		bus->tx.drained = true;
+}
+
+/* Asks for co_bus_tick() at @due or sooner. */
+void co_bus_wake(struct co_bus *bus, u64 due)
+{
+	if (due < bus->armed) {
+		bus->armed = due;
+		co_port_bus_timer(bus, due);
+	}
+}
+
+void co_bus_tick(struct co_bus *bus, u64 now)
+{
+	bus->now = now;
+	bus->armed = CO_NEVER;
+	co_reset_tick(bus);
+	co_tx_tick(bus);
 }

@@ -2,17 +2,18 @@
 /*
  * The state of the link and the controller, and the errors that follow from it.
  *
- * Bus-off and lost frames are moments rather than states. Their errors stand until the bus has
+ * Bus-off, lost frames and a sleep are moments rather than states. Their errors stand until the bus has
  * been calm for a while, so a controller that keeps failing causes one EMCY and not a stream.
  */
-#include "core/app/app.h"
 #include "core/bus/bus.h"
 #include "core/bus/link.h"
 #include "core/bus/timer.h"
+#include "core/bus/tx.h"
 #include "core/io/lines.h"
 #include "core/nmt/emcy.h"
 #include "core/nmt/nmt.h"
 #include "core/node.h"
+#include "core/port.h"
 
 #define CO_LINK_HOLD_TIME NSEC_PER_SEC
 
@@ -28,12 +29,15 @@ static void co_bus_tell(struct co_bus *bus, void (*tell)(struct co_node *node))
 		tell(node);
 		co_flush(node);
 	}
+	co_port_bus_changed(bus);
 }
 
 static void co_link_hold_expired(struct co_node *node, struct co_timer *timer)
 {
 	if (!node->bus->off)
 		co_error_clear(node, &node->link.off);
+	if (!node->bus->suspended)
+		co_error_clear(node, &node->link.suspended);
 	co_error_clear(node, &node->link.overrun);
 }
 
@@ -61,7 +65,6 @@ static void co_link_passive_changed(struct co_node *node)
 static void co_link_off(struct co_node *node)
 {
 	co_notify_status(node, CANOPEN_EVENT_BUS);
-	co_app_drop_frames(node);
 	co_error_raise(node, &node->link.off);
 	co_nmt_communication_error(node);
 }
@@ -69,7 +72,6 @@ static void co_link_off(struct co_node *node)
 static void co_link_down(struct co_node *node)
 {
 	co_notify_status(node, CANOPEN_EVENT_BUS);
-	co_app_drop_frames(node);
 	co_link_strict_error(node);
 	co_lines_link_down(node);
 }
@@ -77,18 +79,34 @@ static void co_link_down(struct co_node *node)
 static void co_link_back(struct co_node *node)
 {
 	co_notify_status(node, CANOPEN_EVENT_BUS);
-	co_error_clear(node, &node->link.passive);
+	co_error_set(node, &node->link.passive, node->bus->passive);
 	if (co_error_active(&node->link.off))
 		co_timer_after(node, &node->link.hold, CO_LINK_HOLD_TIME);
+}
+
+static void co_link_notify(struct co_node *node)
+{
+	co_notify_status(node, CANOPEN_EVENT_BUS);
+}
+
+/* For a change that is no error of the nodes. */
+void co_bus_status_changed(struct co_bus *bus)
+{
+	co_bus_tell(bus, co_link_notify);
+}
+
+static void co_bus_resume(struct co_bus *bus)
+{
+	co_tx_restart(bus);
+	co_bus_tell(bus, co_link_back);
 }
 
 /* The controller has started afresh. Not every driver says so: any frame received will do. */
 void co_bus_recovered(struct co_bus *bus)
 {
-	bus->off = false;
+	WRITE_ONCE(bus->off, false);
 	bus->passive = false;
-	co_tx_restart(bus);
-	co_bus_tell(bus, co_link_back);
+	co_bus_resume(bus);
 }
 
 void co_bus_set_link(struct co_bus *bus, bool up, u64 now)
@@ -97,49 +115,91 @@ void co_bus_set_link(struct co_bus *bus, bool up, u64 now)
 		return;
 	bus->now = now;
 	bus->link_up = up;
-	if (up)
-		co_bus_recovered(bus);
-	else
+	if (!up) {
+		co_tx_drop_perishable(bus);
 		co_bus_tell(bus, co_link_down);
+	} else if (bus->has_controller) {
+		co_bus_resume(bus);
+	} else {
+		co_bus_recovered(bus);
+	}
 }
 
-static void co_bus_controller(struct co_bus *bus, u8 status)
+/* @passive means nothing while the controller is @off. */
+void co_bus_set_controller(struct co_bus *bus, bool passive, bool off, u64 now)
 {
-	bool passive = status & CO_CTRL_PASSIVE;
-
-	if (status & CO_CTRL_OVERFLOW)
-		co_bus_tell(bus, co_link_overrun);
-	if (!(status & (CO_CTRL_PASSIVE | CO_CTRL_ACTIVE)))
+	bus->now = now;
+	if (off) {
+		if (bus->off)
+			return;
+		WRITE_ONCE(bus->off, true);
+		co_tx_drop_perishable(bus);
+		co_bus_tell(bus, co_link_off);
 		return;
-	if (bus->off && !passive) {
+	}
+	if (bus->off)
 		co_bus_recovered(bus);
-	} else if (passive != bus->passive) {
+	if (passive != bus->passive) {
 		bus->passive = passive;
 		co_bus_tell(bus, co_link_passive_changed);
 	}
 }
 
-void co_bus_error_frame(struct co_bus *bus, const struct can_frame *cf, u64 now)
+static u8 co_controller_status(const struct can_frame *cf)
+{
+	return cf->can_id & CAN_ERR_CRTL && cf->len > 1 ? cf->data[1] : 0;
+}
+
+void co_bus_note_overrun(struct co_bus *bus, const struct can_frame *cf, u64 now)
 {
 	bus->now = now;
+	if (co_controller_status(cf) & CO_CTRL_OVERFLOW)
+		co_bus_tell(bus, co_link_overrun);
+}
+
+/* For an interface without a controller to ask. */
+void co_bus_error_frame(struct co_bus *bus, const struct can_frame *cf, u64 now)
+{
+	u8 status = co_controller_status(cf);
+	bool passive = status & CO_CTRL_PASSIVE;
+
+	co_bus_note_overrun(bus, cf, now);
 	if (cf->can_id & CAN_ERR_RESTARTED && (bus->off || bus->passive))
 		co_bus_recovered(bus);
-	if (cf->can_id & CAN_ERR_BUSOFF) {
-		if (!bus->off) {
-			bus->off = true;
-			co_bus_tell(bus, co_link_off);
-		}
-	} else if (cf->can_id & CAN_ERR_CRTL && cf->len > 1) {
-		co_bus_controller(bus, cf->data[1]);
-	}
+	if (cf->can_id & CAN_ERR_BUSOFF)
+		co_bus_set_controller(bus, false, true, now);
+	else if (status & (CO_CTRL_PASSIVE | CO_CTRL_ACTIVE))
+		co_bus_set_controller(bus, passive, passive && bus->off, now);
+}
+
+/* Before the sleep, so that outputs are safe in it; and after it, in case of a start in between. */
+static void co_link_suspension(struct co_node *node)
+{
+	if (co_initialising(node))
+		return;
+	co_error_raise(node, &node->link.suspended);
+	co_nmt_communication_error(node);
+	if (!node->bus->suspended)
+		co_timer_after(node, &node->link.hold, CO_LINK_HOLD_TIME);
+}
+
+/* The clock stands still in a sleep, so no deadline notices how much the nodes have missed. */
+void co_bus_set_suspended(struct co_bus *bus, bool suspended, u64 now)
+{
+	bus->now = now;
+	bus->suspended = suspended;
+	co_tx_drop_perishable(bus);
+	co_bus_tell(bus, co_link_suspension);
 }
 
 void co_link_enter(struct co_node *node, u8 old)
 {
 	if (co_initialising(node))
 		co_timer_stop(node, &node->link.hold);
-	else if (co_booted(node, old))
-		co_error_set(node, &node->link.passive, node->bus->passive);
+	if (!co_booted(node, old))
+		return;
+	co_error_set(node, &node->link.passive, node->bus->passive);
+	co_error_set(node, &node->link.off, node->bus->off);
 }
 
 int co_link_create(struct co_node *node)
@@ -150,6 +210,7 @@ int co_link_create(struct co_node *node)
 	link->passive.lasting = true;
 	co_error_init(&link->off, CO_EMCY_BUS_OFF, CO_CAUSE_LINK);
 	co_error_init(&link->overrun, CO_EMCY_OVERRUN, CO_CAUSE_LINK);
+	co_error_init(&link->suspended, CO_EMCY_COMMUNICATION, CO_CAUSE_LINK);
 	co_timer_init(node, &link->hold, co_link_hold_expired);
 	return 0;
 }

@@ -92,6 +92,16 @@ u64 co_next_period(u64 due, u64 period, u64 now)
 	return due;
 }
 
+/* The same for a producer whose @timer has just expired. Counts the periods that it was late by. */
+u64 co_timer_next(struct co_node *node, const struct co_timer *timer, u64 due, u64 period)
+{
+	u64 late = co_now(node) - timer->item.key;
+
+	if (late >= period)
+		node->counters[CANOPEN_COUNTER_PERIODS_SKIPPED] += div64_u64(late, period);
+	return co_next_period(due, period, co_now(node));
+}
+
 /**
  * co_node_tick() - run the timers that are due
  * @node: whose

@@ -52,6 +52,7 @@ void co_timer_at(struct co_node *node, struct co_timer *timer, u64 due);
 void co_timer_after(struct co_node *node, struct co_timer *timer, u64 delay);
 void co_timer_stop(struct co_node *node, struct co_timer *timer);
 u64 co_next_period(u64 due, u64 period, u64 now);
+u64 co_timer_next(struct co_node *node, const struct co_timer *timer, u64 due, u64 period);
 u64 co_node_tick(struct co_node *node, u64 now);
 
 static inline bool co_timer_running(const struct co_timer *timer)

@@ -2,6 +2,9 @@
 /*
  * Heartbeat consumers. Each entry of 0x1016 names a node and a time. Watching begins with that
  * node's first heartbeat, and rests while we are stopped. Each entry has an error of its own.
+ *
+ * A master can die between its last NMT command and its next heartbeat. So on a start, watching
+ * goes on without waiting for a heartbeat, unless that node has never been known to be alive.
  */
 #include "core/bus/bus.h"
 #include "core/bus/timer.h"
@@ -31,6 +34,8 @@ static void co_consumer_expired(struct co_node *node, struct co_timer *timer)
 	struct co_consumer *c = container_of(timer, struct co_consumer, timer);
 
 	c->lost.info[0] = co_consumer_id(c->entry->value);
+	if (co_error_active(&c->lost))
+		co_error_repeat(node, &c->lost);
 	co_error_raise(node, &c->lost);
 	co_consumer_notify(node, c, CANOPEN_PEER_LOST);
 	co_nmt_communication_error(node);
@@ -51,36 +56,50 @@ static void co_consumer_receive(struct co_node *node, struct co_listener *l,
 	c->heard = true;
 	c->state = state;
 	/* A node that only ever boots is not alive. */
-	if (boot_up)
+	if (boot_up) {
+		node->told_boot_up = true;
 		return;
+	}
+	c->alive_id = co_consumer_id(c->entry->value);
 	co_error_clear(node, &c->lost);
 	if (co_state_talks(node->state))
 		co_timer_after(node, &c->timer, co_ms(co_consumer_ms(c->entry->value)));
 }
 
-static bool co_consumer_watches(const struct co_node *node, u8 node_id)
-{
-	u32 i;
-
-	for (i = 0; i < node->nr_consumers; i++) {
-		u32 value = node->consumers[i].entry->value;
-
-		if (co_consumer_used(value) && co_consumer_id(value) == node_id)
-			return true;
-	}
-	return false;
-}
-
-/* Applications hear of every boot-up, also where no consumer will tell them. */
+/* After the consumers have had a boot-up: tells the applications that none of them has told. */
 void co_consumer_boot_up(struct co_bus *bus, u8 node_id, const void *sender)
 {
 	struct canopen_event event = { .type = CANOPEN_EVENT_HEARTBEAT, .node_id = node_id };
 	struct co_node *node;
 
-	list_for_each_entry(node, &bus->nodes, member)
-		if (co_wanted(node, CANOPEN_EVENT_HEARTBEAT) && node->token != sender &&
-		    !co_initialising(node) && !co_consumer_watches(node, node_id))
+	list_for_each_entry(node, &bus->nodes, member) {
+		if (!node->told_boot_up && node->token != sender && !co_initialising(node))
 			co_notify(node, &event, NULL);
+		node->told_boot_up = false;
+	}
+}
+
+/* For a heartbeat that came before the entry named its node. */
+static bool co_consumer_heard_lately(const struct co_node *node, u8 node_id, u64 time)
+{
+	const struct co_peer *peer = &node->bus->peers[node_id];
+
+	return peer->known && peer->state != CANOPEN_STATE_INITIALISING && node_id != node->id &&
+	       co_now(node) - peer->heard < time;
+}
+
+static void co_consumer_resume(struct co_node *node, struct co_consumer *c)
+{
+	u32 value = c->entry->value;
+	u64 time = co_ms(co_consumer_ms(value));
+	u8 id = co_consumer_id(value);
+
+	if (!co_consumer_used(value) || co_timer_running(&c->timer))
+		return;
+	if (co_consumer_heard_lately(node, id, time))
+		c->alive_id = id;
+	if (c->alive_id == id)
+		co_timer_after(node, &c->timer, time);
 }
 
 static void co_consumer_restart(struct co_node *node, struct co_consumer *c)
@@ -101,10 +120,15 @@ void co_consumer_enter(struct co_node *node, u8 old)
 	u32 i;
 
 	for (i = 0; i < node->nr_consumers; i++) {
+		struct co_consumer *c = &node->consumers[i];
+
 		if (co_initialising(node) || co_booted(node, old))
-			co_consumer_restart(node, &node->consumers[i]);
+			co_consumer_restart(node, c);
 		else if (node->state == CANOPEN_STATE_STOPPED)
-			co_timer_stop(node, &node->consumers[i].timer);
+			co_timer_stop(node, &c->timer);
+		else if (node->state == CANOPEN_STATE_OPERATIONAL ||
+			 (old == CANOPEN_STATE_STOPPED && !co_error_active(&c->lost)))
+			co_consumer_resume(node, c);
 	}
 }
 
@@ -128,6 +152,7 @@ static u32 co_consumer_check(struct co_node *node, const struct co_entry *e, u32
 
 static void co_consumer_apply(struct co_node *node, const struct co_entry *e, u32 old)
 {
+	node->consumers[e->unit].alive_id = 0;
 	co_consumer_restart(node, &node->consumers[e->unit]);
 }
 

@@ -17,6 +17,7 @@
  * @entry: of 0x1016
  * @heard: @state is known
  * @state: from the last heartbeat
+ * @alive_id: the node that has been heard alive since @entry was written, or 0; outlives resets
  */
 struct co_consumer {
 	struct co_listener listener;
@@ -25,6 +26,7 @@ struct co_consumer {
 	const struct co_entry *entry;
 	bool heard;
 	u8 state;
+	u8 alive_id;
 };
 
 extern const struct co_hook co_consumer_hook;

@@ -24,27 +24,30 @@ static void co_emcy_pop(struct co_emcy *emcy)
 	emcy->count--;
 }
 
+/* An inhibit time starts on the wire, so until then it has no end. */
 static void co_emcy_left(struct co_node *node)
 {
-	node->emcy.last_sent = co_now(node);
+	node->emcy.last_sent = node->emcy.slot.timed ? CO_NEVER : co_now(node);
 	node->emcy.sent_any = true;
 }
 
 static void co_emcy_pump(struct co_node *node)
 {
 	struct co_emcy *emcy = &node->emcy;
+	u64 inhibit = co_inhibit_time(co_param_or(emcy->inhibit, 0));
 	struct co_slot *slot = &emcy->slot;
 
 	while (emcy->count && co_state_talks(node->state) && !co_slot_waiting(slot)) {
-		u64 due = emcy->last_sent + co_inhibit_time(co_param_or(emcy->inhibit, 0));
-
-		if (emcy->sent_any && co_now(node) < due) {
-			co_timer_at(node, &emcy->timer, due);
+		if (emcy->sent_any && emcy->last_sent == CO_NEVER)
+			return;
+		if (emcy->sent_any && inhibit && co_now(node) < emcy->last_sent + inhibit) {
+			co_timer_at(node, &emcy->timer, emcy->last_sent + inhibit);
 			return;
 		}
 		memcpy(co_slot_frame(slot, co_cob_can_id(co_emcy_cob(node)), CAN_MAX_DLEN),
 		       emcy->queue[emcy->head], CAN_MAX_DLEN);
 		co_emcy_pop(emcy);
+		slot->timed = inhibit;
 		if (co_send(slot))
 			co_emcy_left(node);
 	}
@@ -53,6 +56,12 @@ static void co_emcy_pump(struct co_node *node)
 static void co_emcy_sent(struct co_node *node, struct co_slot *slot)
 {
 	co_emcy_left(node);
+	co_emcy_pump(node);
+}
+
+static void co_emcy_on_wire(struct co_node *node, struct co_slot *slot, u64 start)
+{
+	node->emcy.last_sent = start;
 	co_emcy_pump(node);
 }
 
@@ -156,6 +165,7 @@ int co_emcy_create(struct co_node *node)
 	u32 count = 0;
 
 	co_slot_init(node, &emcy->slot, co_emcy_sent);
+	emcy->slot.on_wire = co_emcy_on_wire;
 	co_timer_init(node, &emcy->timer, co_emcy_expired);
 	emcy->cob_id = co_param_take(&node->dict, CO_OD_EMCY_COB_ID, 0, CO_HOOK_EMCY);
 	emcy->inhibit = co_param_take(&node->dict, CO_OD_EMCY_INHIBIT, 0, CO_HOOK_EMCY);

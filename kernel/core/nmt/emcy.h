@@ -67,7 +67,7 @@ struct co_emcy_consumer {
  * @inhibit: 0x1015
  * @slot: the frame on its way
  * @timer: ends the inhibit time
- * @last_sent: start of the inhibit time, if @sent_any
+ * @last_sent: start of the inhibit time, if @sent_any; CO_NEVER until the frame is on the wire
  * @sent_any: see @last_sent
  * @head: oldest of @queue
  * @count: used of @queue

@@ -9,6 +9,7 @@
 #include "core/dict/value.h"
 #include "core/nmt/emcy.h"
 #include "core/node.h"
+#include "core/port.h"
 
 /* For the errors of the kernel's services, which all concern communication. */
 void co_error_init(struct co_error *error, u16 code, u32 cause)
@@ -115,6 +116,7 @@ void co_error_raise(struct co_node *node, struct co_error *error)
 	co_error_log(node, error);
 	co_error_repeat(node, error);
 	co_error_notify(node, error, 0);
+	co_port_error(node, error);
 }
 
 void co_error_clear(struct co_node *node, struct co_error *error)

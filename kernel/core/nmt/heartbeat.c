@@ -41,7 +41,7 @@ static void co_heartbeat_expired(struct co_node *node, struct co_timer *timer)
 	u64 period = co_heartbeat_period(&node->heartbeat);
 
 	co_heartbeat_send(node, 0);
-	co_timer_at(node, timer, co_next_period(timer->item.key, period, co_now(node)));
+	co_timer_at(node, timer, co_timer_next(node, timer, timer->item.key, period));
 }
 
 /* Starts a new period, with a heartbeat unless the boot-up frame has just served as one. */
@@ -74,6 +74,8 @@ static void co_life_set_lost(struct co_node *node, bool lost)
 
 static void co_life_expired(struct co_node *node, struct co_timer *timer)
 {
+	if (co_error_active(&node->heartbeat.lost))
+		co_error_repeat(node, &node->heartbeat.lost);
 	co_life_set_lost(node, true);
 	co_nmt_communication_error(node);
 }
@@ -92,6 +94,7 @@ static void co_guard_receive(struct co_node *node, struct co_listener *l,
 	if (co_heartbeat_period(hb))
 		return;
 	node->addressed = true;
+	hb->guarded = true;
 	/* A reply that has not left yet answers this request too. */
 	if (!co_slot_waiting(&hb->slot))
 		hb->toggle ^= CO_GUARD_TOGGLE;
@@ -117,6 +120,10 @@ void co_heartbeat_enter(struct co_node *node, u8 old)
 	*waiting = (*waiting & CO_GUARD_TOGGLE) | node->state;
 	co_listen(&hb->request, CAN_RTR_FLAG | (CO_ID_HEARTBEAT + node->id));
 	co_heartbeat_restart(node, !co_booted(node, old));
+	/* Neither a reset nor an expiry may leave a running node without its master watched. */
+	if (node->state == CANOPEN_STATE_OPERATIONAL && hb->guarded && co_life_time(hb) &&
+	    !co_timer_running(&hb->life))
+		co_timer_after(node, &hb->life, co_life_time(hb));
 }
 
 static void co_heartbeat_apply(struct co_node *node, const struct co_entry *e, u32 old)

@@ -20,6 +20,7 @@
  * @guard_time: 0x100C
  * @life_factor: 0x100D
  * @toggle: of the last guarding reply
+ * @guarded: a guarding request has come at some time
  */
 struct co_heartbeat {
 	struct co_slot slot;
@@ -31,6 +32,7 @@ struct co_heartbeat {
 	const struct co_entry *guard_time;
 	const struct co_entry *life_factor;
 	u8 toggle;
+	bool guarded;
 };
 
 extern const struct co_hook co_heartbeat_hook;

@@ -342,6 +342,7 @@ int co_lss_create(struct co_node *node)
 
 	co_listener_init(node, &lss->listener, co_lss_receive);
 	co_slot_init(node, &lss->slot, NULL);
+	lss->slot.perishable = true;
 	co_timer_init(node, &lss->timer, co_lss_expired);
 	co_request_init(node, &lss->request, co_lss_answered);
 	co_request_init(node, &lss->switching, co_lss_switched);

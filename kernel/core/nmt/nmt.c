@@ -11,7 +11,9 @@
 #include "core/io/lines.h"
 #include "core/nmt/emcy.h"
 #include "core/nmt/nmt.h"
+#include "core/nmt/reset.h"
 #include "core/node.h"
+#include "core/port.h"
 
 /* 0x1F80 of an NMT master is a set of bits... */
 #define CO_STARTUP_MASTER BIT(0)
@@ -76,6 +78,8 @@ static void co_nmt_reset(struct co_node *node, enum co_reload what, u8 id)
 	co_unlisten(&node->nmt.to_us);
 	co_slot_cancel(&node->nmt.boot_up);
 	co_node_set_state(node, CANOPEN_STATE_INITIALISING);
+	if (id != node->id)
+		co_port_renumbered(node);
 	node->id = id;
 	node->pending_id = id;
 	co_reload(node, what);
@@ -149,7 +153,8 @@ static void co_nmt_receive(struct co_node *node, struct co_listener *l, const st
 	if (cf->len < CO_NMT_LEN || co_initialising(node) || !co_nmt_command_valid(cf->data[0]))
 		return;
 	node->addressed = true;
-	co_nmt_command(node, cf->data[0]);
+	if (!co_reset_postpone(node, cf->data[0], l == &node->nmt.to_all))
+		co_nmt_command(node, cf->data[0]);
 }
 
 /* Follows an enum canopen_reaction. The caller has sent its EMCY. */

@@ -36,4 +36,9 @@ void co_nmt_command(struct co_node *node, u8 command);
 void co_nmt_react(struct co_node *node, u32 reaction);
 void co_nmt_communication_error(struct co_node *node);
 
+static inline bool co_nmt_is_reset(u8 command)
+{
+	return command == CANOPEN_NMT_RESET_NODE || command == CANOPEN_NMT_RESET_COMMUNICATION;
+}
+
 #endif /* _CO_NMT_H */

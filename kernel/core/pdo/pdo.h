@@ -89,7 +89,7 @@ struct co_rpdo {
  * @turn: in &co_pdos.turns; the key is the SYNC at which it is due, then its number
  * @inhibit: sub 3 of the communication record
  * @start: sub 6
- * @inhibit_end: no event is sent before then
+ * @inhibit_end: no event is sent before then; CO_NEVER until the last frame is on the wire
  * @timer_due: expiry of the event timer
  * @sample: what type 252 took at the last SYNC, if @sampled
  * @sampled: see @sample

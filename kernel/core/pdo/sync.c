@@ -29,11 +29,12 @@ static bool co_sync_produces(const struct co_sync *sync)
 	return co_sync_cob(sync) & CO_SYNC_PRODUCE;
 }
 
-static void co_sync_beat(struct co_node *node, u8 counter)
+/* The window opens at @time. */
+static void co_sync_beat(struct co_node *node, u8 counter, u64 time)
 {
 	u32 window = co_param_or(node->sync.window, 0);
 
-	node->sync.window_end = window ? co_now(node) + co_us(window) : 0;
+	node->sync.window_end = window ? time + co_us(window) : 0;
 	co_tpdo_sync(node, counter);
 	if (!list_empty(&node->pdos.held))
 		co_rpdo_sync(node);
@@ -53,7 +54,7 @@ static void co_sync_receive(struct co_node *node, struct co_listener *l, const s
 	co_error_set(node, &sync->bad_length, bad);
 	if (bad)
 		return;
-	co_sync_beat(node, cf->len ? cf->data[0] : 0);
+	co_sync_beat(node, cf->len ? cf->data[0] : 0, co_now(node));
 	period = co_sync_period(sync);
 	if (period && !co_sync_produces(sync)) {
 		co_error_set(node, &sync->missed, false);
@@ -64,7 +65,8 @@ static void co_sync_receive(struct co_node *node, struct co_listener *l, const s
 static void co_sync_sent(struct co_node *node, struct co_slot *slot)
 {
 	node->sync.counter = slot->frame.data[0];
-	co_sync_beat(node, node->sync.counter);
+	co_sync_beat(node, node->sync.counter,
+		     co_now(node) + co_wire_min_time(&node->bus->tx, &slot->frame));
 }
 
 static void co_sync_expired(struct co_node *node, struct co_timer *timer)
@@ -77,8 +79,7 @@ static void co_sync_expired(struct co_node *node, struct co_timer *timer)
 		co_error_raise(node, &sync->missed);
 		return;
 	}
-	co_timer_at(node, timer,
-		    co_next_period(timer->item.key, co_sync_period(sync), co_now(node)));
+	co_timer_at(node, timer, co_timer_next(node, timer, timer->item.key, co_sync_period(sync)));
 	data = co_slot_frame(&sync->slot, sync->listener.id, co_sync_has_counter(sync));
 	if (overflow)
 		data[0] = sync->counter < overflow ? sync->counter + 1 : 1;
@@ -152,6 +153,7 @@ int co_sync_create(struct co_node *node)
 
 	co_listener_init(node, &sync->listener, co_sync_receive);
 	co_slot_init(node, &sync->slot, co_sync_sent);
+	sync->slot.perishable = true;
 	co_timer_init(node, &sync->timer, co_sync_expired);
 	co_error_init(&sync->bad_length, CO_EMCY_SYNC_LENGTH, CO_KEY(CO_OD_SYNC_OVERFLOW, 0));
 	co_error_init(&sync->missed, CO_EMCY_COMMUNICATION, CO_KEY(CO_OD_SYNC_PERIOD, 0));

@@ -97,6 +97,7 @@ static bool co_tpdo_fill(struct co_node *node, struct co_tpdo *t)
 {
 	bool pending = t->pending;
 
+	t->slot.timed = co_param_or(t->inhibit, 0);
 	if (t->pdo.mpdo == CO_MPDO_SAM) {
 		/* The waiting frame is another entry's, and not stale. */
 		if (co_slot_waiting(&t->slot))
@@ -111,9 +112,10 @@ static bool co_tpdo_fill(struct co_node *node, struct co_tpdo *t)
 	return true;
 }
 
+/* An inhibit time starts on the wire, so until then it has no end. */
 static void co_tpdo_left(struct co_node *node, struct co_tpdo *t)
 {
-	t->inhibit_end = co_now(node) + co_inhibit_time(co_param_or(t->inhibit, 0));
+	t->inhibit_end = t->slot.timed ? CO_NEVER : 0;
 	/* A SAM frame carries one entry of many, so it does not put off the others' turn. */
 	if (!t->pdo.mpdo && (!t->periodic || t->timer_due <= co_now(node)))
 		co_tpdo_restart_timer(node, t);
@@ -147,13 +149,22 @@ static void co_tpdo_sent(struct co_node *node, struct co_slot *slot)
 	co_tpdo_run(node, t, false);
 }
 
+static void co_tpdo_on_wire(struct co_node *node, struct co_slot *slot, u64 start)
+{
+	struct co_tpdo *t = container_of(slot, struct co_tpdo, slot);
+
+	t->inhibit_end = start + co_inhibit_time(co_param_or(t->inhibit, 0));
+	if (t->pdo.running && co_pdo_on_event(t->pdo.type))
+		co_tpdo_run(node, t, false);
+}
+
 static void co_tpdo_expired(struct co_node *node, struct co_timer *timer)
 {
 	struct co_tpdo *t = container_of(timer, struct co_tpdo, pdo.timer);
 
 	if (t->timer_due <= co_now(node)) {
 		t->periodic = timer->item.key == t->timer_due;
-		t->timer_due = co_next_period(t->timer_due, co_tpdo_period(t), co_now(node));
+		t->timer_due = co_timer_next(node, timer, t->timer_due, co_tpdo_period(t));
 		if (t->pdo.mpdo)
 			co_mpdo_touch_all(node);
 	}
@@ -167,6 +178,15 @@ static void co_tpdo_turn_in(struct co_node *node, struct co_tpdo *t, u32 syncs)
 	struct co_pdos *pdos = &node->pdos;
 
 	co_heap_set(&pdos->turns, &t->turn, (pdos->syncs + syncs) << CO_TURN_SHIFT | t->pdo.number);
+}
+
+/* The event of an acyclic TPDO has not been served, and the next SYNC brings a fresh sample. */
+static void co_tpdo_dropped(struct co_node *node, struct co_slot *slot)
+{
+	struct co_tpdo *t = container_of(slot, struct co_tpdo, slot);
+
+	if (t->pdo.type == CO_PDO_ACYCLIC)
+		co_tpdo_turn_in(node, t, 1);
 }
 
 static void co_tpdo_take_turn(struct co_node *node, struct co_tpdo *t, u8 counter)
@@ -305,6 +325,8 @@ static void co_tpdo_engage(struct co_node *node, struct co_tpdo *t)
 		hlist_add_head(&pdo->fields[i].link, &pdo->fields[i].entry->fields);
 
 	t->counting = true;
+	t->slot.timed = false;
+	t->slot.perishable = !co_pdo_on_event(pdo->type) || pdo->mpdo == CO_MPDO_DAM;
 	if (co_pdo_on_event(pdo->type)) {
 		co_tpdo_restart_timer(node, t);
 		co_tpdo_schedule(node, t);
@@ -395,5 +417,7 @@ void co_tpdo_init(struct co_node *node, struct co_tpdo *t)
 	co_listener_init(node, &t->pdo.listener, co_tpdo_remote);
 	co_timer_init(node, &t->pdo.timer, co_tpdo_expired);
 	co_slot_init(node, &t->slot, co_tpdo_sent);
+	t->slot.dropped = co_tpdo_dropped;
+	t->slot.on_wire = co_tpdo_on_wire;
 	INIT_LIST_HEAD(&t->link);
 }

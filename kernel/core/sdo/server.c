@@ -24,13 +24,14 @@ u8 *co_server_frame(struct co_server *srv)
 	return co_slot_frame(&srv->slot, srv->id, CAN_MAX_DLEN);
 }
 
-/* The transfer goes on, if the client does in time. */
+/* The transfer goes on, if the client does in time once the wire has carried our frames. */
 void co_server_expect(struct co_server *srv, enum co_server_state state)
 {
 	struct co_node *node = srv->slot.node;
+	u64 wire = co_wire_time(&node->bus->tx, CO_WINDOW);
 
 	srv->state = state;
-	co_timer_after(node, &srv->timer, co_ms(node->config.sdo_timeout_ms));
+	co_timer_after(node, &srv->timer, wire + co_ms(node->config.sdo_timeout_ms));
 }
 
 /* Ends the transfer without a frame: well if @abort is 0. */

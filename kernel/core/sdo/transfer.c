@@ -22,7 +22,7 @@ void co_transfer_expect(struct co_transfer *t, enum co_transfer_state state)
 	struct co_timer *timer = &t->node->client.timer;
 
 	t->state = state;
-	t->deadline = co_now(t->node) + t->timeout;
+	t->deadline = co_now(t->node) + t->timeout + co_wire_time(&t->node->bus->tx, CO_WINDOW);
 	if (!co_timer_running(timer) || t->deadline < timer->item.key)
 		co_timer_at(t->node, timer, t->deadline);
 }

@@ -35,6 +35,7 @@ typedef __u64 u64;
 
 #define likely(x)	   (x)
 #define unlikely(x)	   (x)
+#define noinline	   __attribute__((__noinline__))
 #define READ_ONCE(x)	   (x)
 #define WRITE_ONCE(x, val) ((x) = (val))
 
