@@ -83,7 +83,7 @@ SCRIPT(so_does_an_empty_controller_though_frames_with_that_id_keep_coming)
 	PLAY("pass 5ms");
 	sim.deaf = false;
 	PLAY("ignore");
-	PLAY("pass 100ms");
+	PLAY("pass 102ms");
 	PLAY("ignore");
 	PLAY("counter tx-lost 2");
 }
