@@ -15,7 +15,7 @@
 #include <sys/prctl.h>
 
 #include "node/gpio.h"
-#include "node_fixture.h"
+#include "../module/node_fixture.h"
 #include "sample.h"
 
 #define PRIORITY 50
