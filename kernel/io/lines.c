@@ -66,18 +66,27 @@ static void canopen_node_leave(struct canopen_dev *dev) __releases(&dev->iface->
 }
 
 /*
- * Drops the lock meanwhile; whoever takes the pin away flushes the work. An output is written by
- * setting its direction, since only that call reports a failure on every kernel.
+ * Sets the direction and not just the value, since only that reports a failure on every kernel.
+ * The raw call leaves out the bias and drive mode, each of which may be a transfer to the chip.
  */
+static int canopen_pin_drive(const struct canopen_pin *pin, bool on, bool again)
+{
+	if (again && !(pin->flags & CANOPEN_PIN_ONE_SIDED))
+		return gpiod_direction_output_raw(pin->desc,
+						  on ^ !!(pin->flags & CANOPEN_LINE_ACTIVE_LOW));
+	return gpiod_direction_output(pin->desc, on);
+}
+
+/* Drops the lock meanwhile; whoever takes the pin away flushes the work. */
 static void canopen_line_serve(struct canopen_dev *dev, struct co_line *line)
 	__must_hold(&dev->iface->lock)
 {
 	struct canopen_pin *pin = line->pin;
-	bool output = line->bank->output, on = co_line_on(line);
+	bool output = line->bank->output, on = co_line_on(line), again = pin->driven;
 	int ret;
 
 	canopen_node_leave(dev);
-	ret = output ? gpiod_direction_output(pin->desc, on) : gpiod_get_value_cansleep(pin->desc);
+	ret = output ? canopen_pin_drive(pin, on, again) : gpiod_get_value_cansleep(pin->desc);
 	canopen_node_enter(dev);
 	if (!line->pin)
 		return;

@@ -152,8 +152,7 @@ static int canopen_pin_request(struct canopen_pin *pin)
 	if (err)
 		goto out_desc;
 	/* Open drain is done by changing the direction, for which some fast chips take a mutex. */
-	pin->slow = gpiod_cansleep(pin->desc) ||
-		    pin->flags & (CANOPEN_LINE_OPEN_DRAIN | CANOPEN_LINE_OPEN_SOURCE);
+	pin->slow = gpiod_cansleep(pin->desc) || pin->flags & CANOPEN_PIN_ONE_SIDED;
 	get_device(pin->chip.device);
 	get_device(parent);
 	mutex_lock(&canopen_pins_lock);

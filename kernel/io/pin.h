@@ -15,10 +15,11 @@
 
 #include "device.h"
 
+#define CANOPEN_PIN_ONE_SIDED (CANOPEN_LINE_OPEN_DRAIN | CANOPEN_LINE_OPEN_SOURCE)
 /* The flags that are given to gpiolib when a line is requested. */
-#define CANOPEN_PIN_FLAGS                                                          \
-	(CANOPEN_LINE_OUTPUT | CANOPEN_LINE_ACTIVE_LOW | CANOPEN_LINE_OPEN_DRAIN | \
-	 CANOPEN_LINE_OPEN_SOURCE | CANOPEN_LINE_PULL_UP | CANOPEN_LINE_PULL_DOWN)
+#define CANOPEN_PIN_FLAGS                                                        \
+	(CANOPEN_LINE_OUTPUT | CANOPEN_LINE_ACTIVE_LOW | CANOPEN_PIN_ONE_SIDED | \
+	 CANOPEN_LINE_PULL_UP | CANOPEN_LINE_PULL_DOWN)
 
 /**
  * struct canopen_chip - a GPIO chip, with references

@@ -85,19 +85,20 @@ TEST_F(lines, bits_reach_fast_and_sleeping_chips_and_come_back_by_interrupt_and_
 	struct canopen_line lines[] = {
 		OUTPUT("K1", 0),
 		OUTPUT("gpiotest/1", 1),
-		OUTPUT("X1", 2, .safe = CANOPEN_SAFE_ON),
+		OUTPUT("X1", 2),
 		OUTPUT("K3", 3),
 		INPUT("S1", 0, .debounce_ms = 2),
 		INPUT("Y8", 1, .flags = CANOPEN_LINE_ACTIVE_LOW),
 	};
 
 	lines[1].flags |= CANOPEN_LINE_ACTIVE_LOW;
+	lines[2].flags |= CANOPEN_LINE_ACTIVE_LOW;
 	lines[3].flags |= CANOPEN_LINE_OPEN_SOURCE;
 	ASSERT_TRUE(run(lines, ARRAY_SIZE(lines)));
 	EXPECT_TRUE(pins_are(FAST_CHIP, "010") && pins_are(SLOW_CHIP, "1"));
-	ASSERT_TRUE(bus_send(fixture.bus, "205#0B"));
+	ASSERT_TRUE(bus_send(fixture.bus, "205#0F"));
 	EXPECT_TRUE(pins_become(FAST_CHIP, "101") && pins_become(SLOW_CHIP, "0"));
-	ASSERT_EQ(0, sdo_set(fixture.bus, REF_ID, REF_OUTPUT, 1, 0x04, 1));
+	ASSERT_EQ(0, sdo_set(fixture.bus, REF_ID, REF_OUTPUT, 1, 0, 1));
 	EXPECT_TRUE(pins_become(FAST_CHIP, "010") && pins_become(SLOW_CHIP, "1"));
 
 	EXPECT_TRUE(pins_wire(FAST_CHIP, "----1---") && bus_expect(fixture.bus, "185#03"));
