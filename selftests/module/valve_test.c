@@ -219,11 +219,14 @@ TEST_F(valve, each_fault_closes_it_until_a_command_follows_nmt_start)
 TEST_F(valve, the_kernel_alone_obeys_6207_and_reports_the_limit_switches)
 {
 	ASSERT_TRUE(recover(false) && opens());
-	ASSERT_TRUE(inflict(TERMINATE) && closes());
+	ASSERT_TRUE(inflict(CRASH) && closes());
 	ASSERT_TRUE(bus_send(bus, "000#011E") && bus_send(bus, "21E#01") && kept_closing());
 	EXPECT_TRUE(pins_wire(SLOW_CHIP, "1-------") && bus_await(bus, "19E#FD"));
 	EXPECT_TRUE(pins_wire(SLOW_CHIP, "0-------") && bus_await(bus, "19E#FF"));
 	EXPECT_TRUE(pins_wire(FAST_CHIP, "----1---") && bus_await(bus, "19E#FE"));
+	/* The node is operational when the daemon returns, and that is no command either. */
+	ASSERT_TRUE(recover(false) && kept_closing() && opens());
+	ASSERT_TRUE(inflict(HANG) && closes());
 	ASSERT_EQ(0, sdo_set(bus, VALVE, 0x6207, 1, 0, 1));
 	EXPECT_TRUE(lose_master() && pins_become(FAST_CHIP, "00"));
 }
