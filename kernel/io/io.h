@@ -13,10 +13,10 @@ struct canopen_dev;
 struct canopen_leds;
 
 /**
- * struct canopen_io - a node's share. The interface's lock guards what nothing else does.
+ * struct canopen_io - a node's share
  * @worker: serves the lines whose chips sleep; NULL without pins. canopen_pins_lock.
  * @work: for @worker
- * @pending: the lines, by number, that @work has to read or write
+ * @pending: the lines, by number, that @work has to read or write; atomic
  * @ended: the node takes no more lines; canopen_pins_lock
  * @leds: the triggers, or NULL; RTNL
  */

@@ -23,7 +23,10 @@ static void canopen_line_defer(struct co_node *node, const struct co_line *line)
 {
 	struct canopen_io *io = &to_canopen_dev(node)->io;
 
-	__set_bit(canopen_line_number(node, line), io->pending);
+	WRITE_ONCE(line->pin->wanted, co_line_on(line));
+	/* Pairs with the barrier of test_and_clear_bit() in canopen_lines_work(). */
+	smp_mb__before_atomic();
+	set_bit(canopen_line_number(node, line), io->pending);
 	kthread_queue_work(io->worker, &io->work);
 }
 
@@ -69,65 +72,61 @@ static void canopen_node_leave(struct canopen_dev *dev) __releases(&dev->iface->
  * Sets the direction and not just the value, since only that reports a failure on every kernel.
  * The raw call leaves out the bias and drive mode, each of which may be a transfer to the chip.
  */
-static int canopen_pin_drive(const struct canopen_pin *pin, bool on, bool again)
+static int canopen_pin_drive(const struct canopen_pin *pin, bool on)
 {
-	if (again && !(pin->flags & CANOPEN_PIN_ONE_SIDED))
+	if (pin->driven && !(pin->flags & CANOPEN_PIN_ONE_SIDED))
 		return gpiod_direction_output_raw(pin->desc,
 						  on ^ !!(pin->flags & CANOPEN_LINE_ACTIVE_LOW));
 	return gpiod_direction_output(pin->desc, on);
 }
 
-/* Drops the lock meanwhile; whoever takes the pin away flushes the work. */
-static void canopen_line_serve(struct canopen_dev *dev, struct co_line *line)
-	__must_hold(&dev->iface->lock)
+/* Takes the lock only for the outcome. Whoever takes the pin away flushes the work. */
+static void canopen_line_serve(struct canopen_dev *dev, unsigned int number)
 {
-	struct canopen_pin *pin = line->pin;
-	bool output = line->bank->output, on = co_line_on(line), again = pin->driven;
+	struct co_line *line = &dev->node.lines.wiring->lines[number];
+	struct canopen_pin *pin = READ_ONCE(line->pin);
+	bool output = line->bank->output, on;
 	int ret;
 
-	canopen_node_leave(dev);
-	ret = output ? canopen_pin_drive(pin, on, again) : gpiod_get_value_cansleep(pin->desc);
-	canopen_node_enter(dev);
-	if (!line->pin)
+	if (!pin)
 		return;
-	if (output) {
+	on = READ_ONCE(pin->wanted);
+	ret = output ? canopen_pin_drive(pin, on) : gpiod_get_value_cansleep(pin->desc);
+
+	canopen_node_enter(dev);
+	if (line->pin && output) {
 		/* Not while a write is left, which could land after a direct one. */
-		pin->driven = !ret &&
-			      !test_bit(canopen_line_number(&dev->node, line), dev->io.pending);
+		pin->driven = !ret && !test_bit(number, dev->io.pending);
 		co_output_written(&dev->node, line, on, ret);
-	} else {
+	} else if (line->pin) {
 		co_input_sampled(&dev->node, line, ret);
 	}
+	canopen_node_leave(dev);
 }
 
 /* Outputs go first: polling must not delay a safe level, however slow the chips are. */
-static struct co_line *canopen_lines_next(struct canopen_dev *dev, unsigned int *cursor)
+static unsigned int canopen_lines_next(struct canopen_dev *dev, unsigned int *cursor)
 {
-	struct co_wiring *wiring = dev->node.lines.wiring;
+	const struct co_wiring *wiring = dev->node.lines.wiring;
 	unsigned int n;
 
 	for_each_set_bit(n, dev->io.pending, wiring->count)
 		if (wiring->lines[n].bank->output)
-			return &wiring->lines[n];
+			return n;
 	/* An input behind the cursor has queued the work again, so that each run has an end. */
 	n = find_next_bit(dev->io.pending, wiring->count, *cursor);
 	*cursor = n + 1;
-	return n < wiring->count ? &wiring->lines[n] : NULL;
+	return n;
 }
 
 static void canopen_lines_work(struct kthread_work *work)
 {
 	struct canopen_dev *dev = container_of(work, struct canopen_dev, io.work);
-	unsigned int cursor = 0;
-	struct co_line *line;
+	unsigned int cursor = 0, n;
 
-	canopen_dev_lock(dev);
-	while ((line = canopen_lines_next(dev, &cursor))) {
-		__clear_bit(canopen_line_number(&dev->node, line), dev->io.pending);
-		if (line->pin)
-			canopen_line_serve(dev, line);
-	}
-	canopen_node_leave(dev);
+	while ((n = canopen_lines_next(dev, &cursor)) < dev->node.lines.wiring->count)
+		if (test_and_clear_bit(n, dev->io.pending))
+			canopen_line_serve(dev, n);
 }
 
 int canopen_lines_start_worker(struct canopen_dev *dev)
@@ -216,7 +215,7 @@ static void canopen_line_detach(struct canopen_pin *pin)
 		unsure = line->bank->unsure & line->bit;
 		pin->on = co_line_on(line) && !unsure;
 	}
-	line->pin = NULL;
+	WRITE_ONCE(line->pin, NULL);
 	pin->line = NULL;
 	canopen_dev_unlock(dev);
 

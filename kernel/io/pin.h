@@ -37,7 +37,8 @@ struct canopen_chip {
  * @dev: the node, or NULL. Then the pin is @claimed, @parked or waits for @due.
  * @line: of @dev, or NULL. Changed under the interface's lock as well.
  * @slow: may only be used where sleeping is allowed
- * @driven: has been made an output; the interface's lock while there is a @line
+ * @driven: has been made an output; set by the node's thread, under the interface's lock
+ * @wanted: the level that the node's thread is to write; set under the interface's lock
  * @claimed: a node is about to get it
  * @parked: its node has lost the interface. It keeps its safe level until another node starts.
  * @on: without @dev, the level that it has
@@ -58,6 +59,7 @@ struct canopen_pin {
 	struct co_line *line;
 	bool slow;
 	bool driven;
+	bool wanted;
 	bool claimed;
 	bool parked;
 	bool on;
