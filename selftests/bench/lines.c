@@ -80,7 +80,8 @@ int main(int argc, char **argv)
 
 		frame = (struct can_frame){ RPDO, .len = 1, .data = { round & 1 } };
 		usleep(GAP_US);
-		REQUIRE(write(sender, &frame, sizeof(frame)) > 0);
+		/* A woken thread waits for this call to return, and that of write() is longer. */
+		REQUIRE(send(sender, &frame, sizeof(frame), 0) > 0);
 		usleep(GAP_US);
 		REQUIRE(bus_receive(bus, RPDO, &frame, bus_patience()));
 		REQUIRE(fixture_read(path, text, sizeof(text)));
