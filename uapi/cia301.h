@@ -138,6 +138,19 @@ enum co_pdo_sub {
 #define CO_MPDO_SAM 0xfe
 #define CO_MPDO_DAM 0xff
 
+/* EMCY codes */
+#define CO_EMCY_SOFTWARE      0x6100
+#define CO_EMCY_COMMUNICATION 0x8100
+#define CO_EMCY_OVERRUN	      0x8110
+#define CO_EMCY_PASSIVE	      0x8120
+#define CO_EMCY_HEARTBEAT     0x8130
+#define CO_EMCY_BUS_OFF	      0x8140
+#define CO_EMCY_PDO_SHORT     0x8210
+#define CO_EMCY_PDO_LONG      0x8220
+#define CO_EMCY_DAM_TARGET    0x8230
+#define CO_EMCY_SYNC_LENGTH   0x8240
+#define CO_EMCY_RPDO_DEADLINE 0x8250
+
 /* The milliseconds of a TIME_OF_DAY */
 #define CO_TIME_MS_MASK 0x0fffffff
 

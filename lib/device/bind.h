@@ -18,6 +18,9 @@
 #define KCI_EMCY_BINDING  0x5000
 #define KCI_CAUSE_BINDING 0xfd00
 
+/* Full brightness, and a full duty cycle. */
+#define KCI_PERCENT 100.0
+
 /* In place of a bit's number. */
 #define KCI_WHOLE_ENTRY (-1)
 
@@ -167,6 +170,13 @@ int kci_binding_fail(const struct kci_binding *binding, int err);
 
 /* Read "ENTRY" or "ENTRY.BIT", with an address for ENTRY. Return: false if it is neither. */
 bool kci_signal_from_address(const char *text, struct kci_signal *signal);
+
+/* Return: false unless @text is a finite number. */
+bool kci_read_real(const char *text, double *number);
+
+/* Return: 0, or -ERANGE if the signal cannot have that safe value. */
+int kci_signal_check_safe(const struct kco_device *dev, const struct kci_signal *signal,
+			  const char *name, double safe);
 
 /* The least and the most that a type of number holds. */
 void kci_type_range(unsigned int type, double *low, double *high);

@@ -243,7 +243,7 @@ static void close_ports(struct kci_channels *channels)
 
 	kci_for_each_channel(channel, channels) {
 		if (kci_binding_is_output(channel->binding) && channels->driving)
-			kci_output_flush(channel);
+			kci_output_finish(channel);
 	}
 	clock_gettime(CLOCK_MONOTONIC, &now);
 	deadline = now.tv_sec * UINT64_C(1000) + now.tv_nsec / KCI_NS_PER_MS + CLOSE_WAIT_MS;

@@ -102,8 +102,6 @@ void kci_outputs_start(struct kci_channels *channels);
 void kci_outputs_make_safe(struct kci_channels *channels);
 void kci_output_look(struct kci_channel *channel);
 void kci_output_ended(struct kci_channel *channel, bool newly_failed);
-
-/* Hand the port what is unsent, without waiting for its present job. */
-void kci_output_flush(struct kci_channel *channel);
+void kci_output_finish(struct kci_channel *channel);
 
 #endif /* KCI_DEVICE_BIND_CHANNEL_H */

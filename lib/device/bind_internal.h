@@ -56,9 +56,6 @@ int kci_binding_parse(struct kci_binding *binding, const char *text);
 /* Refuse the options that do not suit the binding's direction. */
 int kci_binding_check_options(const struct kci_binding *binding);
 
-/* Return: false unless @text is a finite number. */
-bool kci_read_real(const char *text, double *number);
-
 /* Add ", @word" to a list for an error message. */
 void kci_list_word(char *list, size_t size, const char *word);
 
@@ -69,12 +66,6 @@ const struct kci_signal *kci_signal_at(const struct kco_device *dev, unsigned in
 
 /* Fill in @binding->signal. */
 int kci_binding_resolve(struct kco_device *dev, struct kci_binding *binding);
-
-/* bind_value.c */
-
-/* The least and the most that the signal can be: by its entry's type and limits. */
-void kci_signal_range(const struct kco_device *dev, const struct kci_signal *signal, double *low,
-		      double *high);
 
 /* bind_gpio.c */
 

@@ -34,7 +34,8 @@ static bool is_bit(const struct kci_channel *channel)
 	return channel->binding->signal.bit != KCI_WHOLE_ENTRY;
 }
 
-void kci_output_flush(struct kci_channel *channel)
+/* Hand the port what is unsent, without waiting for its present job. */
+static void flush(struct kci_channel *channel)
 {
 	const struct kci_binding *binding = channel->binding;
 	double value = is_bit(channel) ? channel->value * KCI_PERCENT : channel->value;
@@ -53,7 +54,7 @@ static void set_output(struct kci_channel *channel, double value)
 	channel->value = value;
 	channel->unsent = true;
 	if (!channel->busy && kci_channels_of(channel->dev)->driving)
-		kci_output_flush(channel);
+		flush(channel);
 }
 
 static void make_safe(struct kci_channel *channel)
@@ -66,17 +67,25 @@ void kci_outputs_make_safe(struct kci_channels *channels)
 {
 	channels->driving = true;
 	for_each_output(channel, channels) {
-		make_safe(channel);
+		if (channel->binding->signal.index)
+			make_safe(channel);
 		if (!channel->busy)
 			kci_output_look(channel);
 	}
+}
+
+/* What shows a state of the profile's does so without a node too, and is dark only at the end. */
+void kci_output_finish(struct kci_channel *channel)
+{
+	make_safe(channel);
+	flush(channel);
 }
 
 void kci_output_look(struct kci_channel *channel)
 {
 	channel->unsent |= channel->error && !isnan(channel->value);
 	if (channel->unsent)
-		kci_output_flush(channel);
+		flush(channel);
 	else
 		kci_channel_submit(channel, KCI_JOB_PROBE, 0);
 }
@@ -94,7 +103,7 @@ void kci_output_ended(struct kci_channel *channel, bool newly_failed)
 	if (channel->busy)
 		return;
 	kci_timer_start(channel->dev, &channel->timer, LOOK_MS);
-	kci_output_flush(channel);
+	flush(channel);
 }
 
 void kci_signal_set(struct kco_device *dev, const char *name, double value)

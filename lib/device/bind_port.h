@@ -11,7 +11,6 @@
 
 #include "device/bind.h"
 
-#define KCI_PERCENT	 100.0
 #define KCI_PORT_MESSAGE 384
 #define KCI_FILE_NAME	 (KCI_MAX_BINDING + 32)
 

@@ -210,7 +210,7 @@ static int check_source(const struct kci_binding *binding)
 
 static int check_safe(const struct kco_device *dev, const struct kci_binding *binding)
 {
-	double safe = binding->safe, low, high;
+	double safe = binding->safe;
 
 	if (!kci_binding_has(binding, KCI_BIND_SAFE))
 		return 0;
@@ -222,11 +222,7 @@ static int check_safe(const struct kco_device *dev, const struct kci_binding *bi
 	if (binding->signal.bit != KCI_WHOLE_ENTRY && safe != 0 && safe != 1)
 		return kci_fail(ERANGE, "%s is one bit: use safe=0, safe=1 or safe=hold",
 				binding->target);
-	kci_signal_range(dev, &binding->signal, &low, &high);
-	if (safe < low || safe > high)
-		return kci_fail(ERANGE, "%s cannot be %g: use a safe value from %g to %g",
-				binding->target, safe, low, high);
-	return 0;
+	return kci_signal_check_safe(dev, &binding->signal, binding->target, safe);
 }
 
 int kci_binding_resolve(struct kco_device *dev, struct kci_binding *binding)

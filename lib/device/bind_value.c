@@ -20,8 +20,9 @@ static double limit_of(const struct kco_entry *entry, enum kco_slot slot, double
 	return kco_unpack_real(&value, &limit) ? otherwise : limit;
 }
 
-void kci_signal_range(const struct kco_device *dev, const struct kci_signal *signal, double *low,
-		      double *high)
+/* The least and the most that the signal can be: by its entry's type and limits. */
+static void signal_range(const struct kco_device *dev, const struct kci_signal *signal, double *low,
+			 double *high)
 {
 	const struct kco_entry *entry = kco_dict_find(dev->dict, signal->index, signal->sub);
 	unsigned int type = entry ? kco_entry_type(entry) : CANOPEN_TYPE_REAL64;
@@ -48,6 +49,18 @@ void kci_type_range(unsigned int type, double *low, double *high)
 	*low = kind == KCO_KIND_SIGNED ? -count : 0;
 }
 
+int kci_signal_check_safe(const struct kco_device *dev, const struct kci_signal *signal,
+			  const char *name, double safe)
+{
+	double low, high;
+
+	signal_range(dev, signal, &low, &high);
+	if (safe < low || safe > high)
+		return kci_fail(ERANGE, "%s cannot be %g: use a safe value from %g to %g", name,
+				safe, low, high);
+	return 0;
+}
+
 struct canopen_value kci_signal_pack(const struct kco_device *dev, const struct kci_signal *signal,
 				     double number)
 {
@@ -59,7 +72,7 @@ struct canopen_value kci_signal_pack(const struct kco_device *dev, const struct 
 		value.flags = CANOPEN_VALUE_NO_DATA;
 		return value;
 	}
-	kci_signal_range(dev, signal, &low, &high);
+	signal_range(dev, signal, &low, &high);
 	number = fmin(fmax(number, low), high);
 	if (kco_type_kind(type) == KCO_KIND_REAL)
 		value.data = kci_real_to_bits(number, kco_type_size(type));

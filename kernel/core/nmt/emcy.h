@@ -8,17 +8,6 @@
 #include "core/dict/dict.h"
 #include "core/dict/value.h"
 
-#define CO_EMCY_COMMUNICATION 0x8100
-#define CO_EMCY_OVERRUN	      0x8110
-#define CO_EMCY_PASSIVE	      0x8120
-#define CO_EMCY_HEARTBEAT     0x8130
-#define CO_EMCY_BUS_OFF	      0x8140
-#define CO_EMCY_PDO_SHORT     0x8210
-#define CO_EMCY_PDO_LONG      0x8220
-#define CO_EMCY_DAM_TARGET    0x8230
-#define CO_EMCY_SYNC_LENGTH   0x8240
-#define CO_EMCY_RPDO_DEADLINE 0x8250
-
 /* Other causes of the kernel are the CO_KEY() of the parameter behind the error. */
 #define CO_CAUSE_LINK  CANOPEN_CAUSE_KERNEL
 #define CO_CAUSE_OWNER (CANOPEN_CAUSE_KERNEL + 1)

@@ -9,6 +9,7 @@
  *	254, 255	on an event or the event timer, but not within the inhibit time
  *
  * An event is a change of a mapped value, the start of the PDO, or the application's wish.
+ * A PDO in which no entry has a value is never sent.
  */
 #include "core/bus/bus.h"
 #include "core/bus/timer.h"
@@ -21,18 +22,25 @@
 /* The low bits of a turn's key, which order the TPDOs of one SYNC by number. */
 #define CO_TURN_SHIFT 16
 
-static u64 co_tpdo_sample(const struct co_pdo *pdo)
+/* Returns false if there are entries, and none of them has a value. */
+static bool co_tpdo_sample(const struct co_pdo *pdo, u64 *sample)
 {
 	const struct co_field *field, *end = pdo->fields + pdo->nr_fields;
+	u32 missing = 0;
 	u64 data = 0;
 
 	for (field = pdo->fields; field < end; field++) {
 		const struct co_entry *e = field->entry;
 		u64 value = likely(!co_is_blob(e)) ? e->value : co_value_head(e);
 
+		if (unlikely(e->flags & CO_F_EMPTY)) {
+			value = co_value_missing(e);
+			missing++;
+		}
 		data |= (value & co_mask(field->bits)) << field->shift;
 	}
-	return data;
+	*sample = data;
+	return !missing || missing < pdo->nr_fields;
 }
 
 static u8 *co_tpdo_frame(struct co_tpdo *t, u64 expires)
@@ -61,6 +69,14 @@ static void co_tpdo_send(struct co_node *node, struct co_tpdo *t, u64 data, u64 
 	put_unaligned_le64(data, co_tpdo_frame(t, expires));
 	if (co_send(&t->slot))
 		co_tpdo_report(node, t);
+}
+
+static void co_tpdo_send_present(struct co_node *node, struct co_tpdo *t, u64 expires)
+{
+	u64 data;
+
+	if (co_tpdo_sample(&t->pdo, &data))
+		co_tpdo_send(node, t, data, expires);
 }
 
 /* Types 254 and 255 */
@@ -96,6 +112,7 @@ static void co_tpdo_schedule(struct co_node *node, struct co_tpdo *t)
 static bool co_tpdo_fill(struct co_node *node, struct co_tpdo *t)
 {
 	bool pending = t->pending;
+	u64 data;
 
 	t->slot.timed = co_param_or(t->inhibit, 0);
 	if (t->pdo.mpdo == CO_MPDO_SAM) {
@@ -108,7 +125,12 @@ static bool co_tpdo_fill(struct co_node *node, struct co_tpdo *t)
 	t->pending = false;
 	if (t->pdo.mpdo == CO_MPDO_DAM)
 		return pending;
-	put_unaligned_le64(co_tpdo_sample(&t->pdo), co_tpdo_frame(t, 0));
+	if (!co_tpdo_sample(&t->pdo, &data)) {
+		/* A frame that still waits has the values that are gone. */
+		co_slot_cancel(&t->slot);
+		return false;
+	}
+	put_unaligned_le64(data, co_tpdo_frame(t, 0));
 	return true;
 }
 
@@ -194,8 +216,7 @@ static void co_tpdo_take_turn(struct co_node *node, struct co_tpdo *t, u8 counte
 	u8 type = t->pdo.type;
 
 	if (type == CO_PDO_REMOTE_SYNC) {
-		t->sample = co_tpdo_sample(&t->pdo);
-		t->sampled = true;
+		t->sampled = co_tpdo_sample(&t->pdo, &t->sample);
 		co_tpdo_turn_in(node, t, 1);
 		return;
 	}
@@ -204,7 +225,7 @@ static void co_tpdo_take_turn(struct co_node *node, struct co_tpdo *t, u8 counte
 		return;
 	}
 	t->counting = true;
-	co_tpdo_send(node, t, co_tpdo_sample(&t->pdo), node->sync.window_end);
+	co_tpdo_send_present(node, t, node->sync.window_end);
 	if (type == CO_PDO_ACYCLIC)
 		co_heap_remove(&node->pdos.turns, &t->turn);
 	else
@@ -261,7 +282,7 @@ static void co_tpdo_remote(struct co_node *node, struct co_listener *l, const st
 	if (co_pdo_on_event(t->pdo.type))
 		co_tpdo_mark(node, t);
 	else if (t->pdo.type != CO_PDO_REMOTE_SYNC)
-		co_tpdo_send(node, t, co_tpdo_sample(&t->pdo), 0);
+		co_tpdo_send_present(node, t, 0);
 	else if (t->sampled)
 		co_tpdo_send(node, t, t->sample, 0);
 }
@@ -280,6 +301,7 @@ int co_tpdo_request(struct co_node *node, const struct canopen_tpdo *request)
 {
 	struct co_tpdo *t = co_tpdo_find(node, request->number);
 	bool dam = request->flags & CANOPEN_TPDO_DAM;
+	u64 data;
 
 	if (!t)
 		return -ENOENT;
@@ -295,7 +317,9 @@ int co_tpdo_request(struct co_node *node, const struct canopen_tpdo *request)
 	}
 	if (t->pending || co_slot_waiting(&t->slot))
 		return -EAGAIN;
-	co_mpdo_make_dam(request, co_tpdo_sample(&t->pdo), co_tpdo_frame(t, 0));
+	if (!co_tpdo_sample(&t->pdo, &data))
+		return -ENODATA;
+	co_mpdo_make_dam(request, data, co_tpdo_frame(t, 0));
 	co_tpdo_mark(node, t);
 	return 0;
 }

@@ -2,8 +2,8 @@
 /*
  * The application's side of the profiles "bs4591" (actuator) and "bs4592" (level probe).
  *
- * On any other device these calls give -ENOTSUP. Inputs give -ENOTCONN before
- * kco_device_start().
+ * On any other device these calls give -ENOTSUP. Inputs may be given before
+ * kco_device_start(). Until then they have no value, and their TPDOs are not sent.
  */
 #ifndef KCANOPEN_BS459X_H
 #define KCANOPEN_BS459X_H

@@ -3,7 +3,6 @@
 
 #include <string.h>
 
-#include <kcanopen/access.h>
 #include <kcanopen/config.h>
 #include <kcanopen/event.h>
 #include <kcanopen/node.h>
@@ -20,7 +19,6 @@
 #define DIP_ADDRESS_SWITCHES 4
 #define DIP_GENERAL_RESET    0x0f
 
-#define EMCY_SOFTWARE	 0x6100
 #define EMCY_RX_OVERFLOW 0x6102
 #define EMCY_DEVICE	 0xff00
 
@@ -65,8 +63,8 @@ static int set_dip(struct kco_device *dev, const char *value)
 static int bs4590_init(struct kco_device *dev)
 {
 	static const uint8_t owner_lost[8] = {
-		EMCY_SOFTWARE & 0xff,
-		EMCY_SOFTWARE >> 8,
+		CO_EMCY_SOFTWARE & 0xff,
+		CO_EMCY_SOFTWARE >> 8,
 		CANOPEN_REGISTER_GENERIC | CANOPEN_REGISTER_VENDOR,
 		REASON_WATCHDOG,
 	};
@@ -179,16 +177,10 @@ static const struct kci_key keys[] = {
 
 const struct kci_profile kci_bs4590_profile = {
 	.name = "bs4591 or bs4592",
+	.base = &kci_bs_analogue_profile,
 	.size = sizeof(struct bs4590),
 	.keys = keys,
 	.init = bs4590_init,
 	.attach = bs4590_attach,
 	.fault = bs4590_fault,
 };
-
-int kco_bs459x_set_analogue(struct kco_device *dev, uint8_t value)
-{
-	if (!kci_profile_running(dev, &kci_bs4590_profile))
-		return -errno;
-	return kco_node_set_int(dev->node, BS_ANALOGUE, BS_CHANNEL, value);
-}

@@ -12,11 +12,19 @@ static int bs4592_attach(struct kco_device *dev)
 	return 0;
 }
 
+static const struct kci_signal signals[] = {
+	{ "level", BS_ANALOGUE, BS_CHANNEL, KCI_WHOLE_ENTRY, KCI_SIGNAL_INPUT },
+	{},
+};
+
+static const struct kci_bind_ops bind_ops = { .signals = signals };
+
 const struct kci_profile kci_bs4592_profile = {
 	.name = "bs4592",
 	.summary = "level probe, as the RTK BS4592",
 	.base = &kci_bs4590_profile,
 	.eds = bs4592_eds,
 	.size = sizeof(struct kci_tank),
+	.bind = &bind_ops,
 	.attach = bs4592_attach,
 };

@@ -6,6 +6,7 @@
 #include <kcanopen/bs459x.h>
 
 #include "cia401.h"
+#include "device/bind.h"
 #include "device/device.h"
 #include "profiles/profiles.h"
 
@@ -15,7 +16,8 @@
 
 #define BS_FULL_SCALE UINT8_MAX
 
-/* The bus interface, which both profiles extend. */
+/* The analogue input, and on top of it the bus interface, which both profiles extend. */
+extern const struct kci_profile kci_bs_analogue_profile;
 extern const struct kci_profile kci_bs4590_profile;
 
 /* The simulated actuator. */

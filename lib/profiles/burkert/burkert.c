@@ -60,7 +60,9 @@ static int burkert_check(struct kco_device *dev)
 {
 	int err = mirror(dev->dict, CO_IDENTITY_SERIAL, DESCRIPTION_SERIAL);
 
-	return err ?: mirror(dev->dict, CO_IDENTITY_PRODUCT, DESCRIPTION_PRODUCT);
+	if (!err)
+		err = mirror(dev->dict, CO_IDENTITY_PRODUCT, DESCRIPTION_PRODUCT);
+	return err ? err : kci_burkert_safe_check(to_burkert(dev));
 }
 
 static int burkert_vet_default(struct kco_device *dev, const struct kco_entry *entry)
@@ -96,6 +98,10 @@ static int burkert_attach(struct kco_device *dev)
 	err = err ?: kci_burkert_namur_attach(bk);
 	err = err ?: kci_burkert_led_attach(bk);
 	err = err ?: kci_burkert_values_attach(bk);
+	if (!err)
+		err = kci_burkert_errors_attach(bk);
+	if (!err)
+		err = kci_burkert_safe_attach(bk);
 	if (!err && kci_device_simulated(dev))
 		kci_burkert_plant_start(bk);
 	return err;
@@ -112,17 +118,28 @@ static int burkert_start(struct kco_device *dev)
 	kci_burkert_save(bk);
 	kci_burkert_led_update(bk);
 	kci_burkert_tell_controls(bk);
-	return 0;
+	kci_burkert_sensors_changed(bk);
+	return kci_burkert_errors_start(bk);
+}
+
+static void burkert_offline(struct kco_device *dev)
+{
+	kci_burkert_errors_offline(to_burkert(dev));
 }
 
 static void burkert_stop(struct kco_device *dev)
 {
+	kci_burkert_tell_safe(to_burkert(dev));
 	kci_burkert_save(to_burkert(dev));
 }
 
 static void burkert_release(struct kco_device *dev)
 {
-	free(to_burkert(dev)->namur.xml);
+	struct burkert *bk = to_burkert(dev);
+
+	for (size_t i = 0; i < ARRAY_SIZE(bk->values.safe_keys); i++)
+		free(bk->values.safe_keys[i]);
+	free(bk->namur.xml);
 }
 
 /* Commands, and what is stored in another way. */
@@ -138,6 +155,9 @@ static const struct kci_key keys[] = {
 	{ { "control", "NAME[,TYPE[,PRECISION]]", "declare the next control value",
 	    KCO_KEY_REPEATS },
 	  kci_burkert_control_key },
+	{ { "safe", "CONTROL=VALUE", "what a control value becomes after a fault",
+	    KCO_KEY_REPEATS },
+	  kci_burkert_safe_key },
 	{},
 };
 
@@ -147,12 +167,14 @@ const struct kci_profile kci_burkert_profile = {
 	.eds = burkert_eds,
 	.size = sizeof(struct burkert),
 	.keys = keys,
+	.bind = &kci_burkert_bind_ops,
 	.init = burkert_init,
 	.vet_default = burkert_vet_default,
 	.check = burkert_check,
 	.attach = burkert_attach,
 	.start = burkert_start,
 	.stop = burkert_stop,
+	.offline = burkert_offline,
 	.release = burkert_release,
 	.transient = burkert_transient,
 	.fault = kci_burkert_fault,

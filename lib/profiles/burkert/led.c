@@ -8,6 +8,7 @@
 #include "burkert.h"
 
 #define LOCATING_MS 10000
+#define FLASH_MS    250 /* on, and as long off */
 
 enum mode {
 	MODE_NAMUR = 0,
@@ -80,6 +81,28 @@ static uint32_t steady_colour(struct burkert *bk, uint32_t mode)
 	return COLOUR_WHITE + status;
 }
 
+static void drive_bound(struct burkert *bk)
+{
+	static const char *const parts[] = { "led-red", "led-green", "led-blue" };
+	struct burkert_led *led = &bk->led;
+	uint32_t colour = led->flashing && led->dark ? 0 : led->colour;
+
+	kci_signal_set(bk->dev, "led", colour);
+	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
+		kci_signal_set(bk->dev, parts[i],
+			       (colour >> 8 * i & UINT8_MAX) * KCI_PERCENT / UINT8_MAX);
+	if (led->flashing && !led->flash.pending)
+		kci_timer_start(bk->dev, &led->flash, FLASH_MS);
+}
+
+static void flash(struct kci_timer *timer)
+{
+	struct burkert *bk = container_of(timer, struct burkert, led.flash);
+
+	bk->led.dark = bk->led.flashing && !bk->led.dark;
+	drive_bound(bk);
+}
+
 void kci_burkert_led_update(struct burkert *bk)
 {
 	struct burkert_led *led = &bk->led;
@@ -102,6 +125,7 @@ void kci_burkert_led_update(struct burkert *bk)
 	led->flashing = flashing;
 	kci_log(bk->dev, LOG_INFO, "LED: red %u, green %u, blue %u%s", colour & 0xff,
 		colour >> 8 & 0xff, colour >> 16, flashing ? ", flashing" : "");
+	drive_bound(bk);
 	if (led->show)
 		led->show(bk->dev, colour, flashing, led->data);
 }
@@ -158,6 +182,7 @@ int kci_burkert_led_attach(struct burkert *bk)
 	int err = kco_node_claim(node, BURKERT_LOCATING, BURKERT_CALL, NULL, write_locating, bk);
 
 	bk->led.locating.expired = locating_over;
+	bk->led.flash.expired = flash;
 	err = err ?: kco_node_claim(node, BURKERT_LED_MODE, 0, NULL, write_setting, bk);
 	err = err ?: kco_node_claim(node, BURKERT_FIXED_COLOUR, 0, NULL, write_setting, bk);
 	for (enum kco_valve valve = KCO_VALVE_CLOSED; valve <= KCO_VALVE_OPEN && !err; valve++)

@@ -11,19 +11,13 @@
 
 #include <kcanopen/access.h>
 #include <kcanopen/event.h>
-#include <kcanopen/info.h>
 #include <kcanopen/node.h>
 #include <kcanopen/request.h>
 #include <kcanopen/service.h>
 
 #include "burkert.h"
 
-#define NAMUR_STATUS 1 /* of BURKERT_STATUS */
-
-#define CAUSE_APPLICATION KCI_CAUSE_PROFILE
-#define CAUSE_MAINTENANCE (KCI_CAUSE_PROFILE + 1)
-#define CAUSE_STORAGE	  (KCI_CAUSE_FAULT + KCI_FAULT_STORAGE)
-#define EMCY_MAINTENANCE  0xff00
+#define EMCY_MAINTENANCE 0xff00
 
 /* After this long without a request, no download can be running any more. */
 #define DOWNLOAD_IDLE_MS 60000
@@ -59,9 +53,9 @@ static enum kco_namur highest(const struct burkert_namur *namur)
 	return status;
 }
 
-static void show_status(struct burkert *bk)
+void kci_burkert_show_status(struct burkert *bk)
 {
-	kco_node_set_uint(bk->dev->node, BURKERT_STATUS, NAMUR_STATUS, highest(&bk->namur));
+	kco_node_set_uint(bk->dev->node, BURKERT_STATUS, BURKERT_NAMUR, highest(&bk->namur));
 }
 
 void kci_burkert_note(struct burkert *bk, enum kci_logbook_action action,
@@ -80,13 +74,21 @@ void kci_burkert_note(struct burkert *bk, enum kci_logbook_action action,
 	kci_burkert_save_soon(bk);
 }
 
-static struct burkert_event *find(struct burkert_namur *namur, uint16_t code, uint16_t cause)
+struct burkert_event *kci_burkert_find(struct burkert *bk, uint16_t code, uint32_t cause)
 {
+	struct burkert_namur *namur = &bk->namur;
+
 	for (size_t i = 0; i < namur->count; i++) {
 		if (namur->active[i].code == code && namur->active[i].cause == cause)
 			return &namur->active[i];
 	}
 	return NULL;
+}
+
+bool kci_burkert_owns(uint32_t cause)
+{
+	return cause == BURKERT_CAUSE_APPLICATION || cause == BURKERT_CAUSE_MAINTENANCE ||
+	       cause == BURKERT_CAUSE_MISSING || cause == BURKERT_CAUSE_STORAGE;
 }
 
 static void report(struct burkert *bk, enum kci_logbook_action action,
@@ -99,49 +101,87 @@ static void report(struct burkert *bk, enum kci_logbook_action action,
 	kci_burkert_led_update(bk);
 }
 
-/* The status changes before the EMCY leaves, since a master that hears one reads the other. */
-static int raise_event(struct burkert *bk, uint16_t code, uint16_t cause, enum kco_namur status,
-		       const char *text)
+bool kci_burkert_adopt(struct burkert *bk, const struct burkert_event *event)
 {
-	struct burkert_event event = { .code = code, .cause = cause, .status = status };
 	struct burkert_namur *namur = &bk->namur;
-	struct burkert_event *slot = find(namur, code, cause);
-	const uint8_t info[5] = { status };
-	bool was_active = slot;
-	int err;
 
-	if (was_active && slot->status == status)
-		return 0;
-	if (!was_active && namur->count == ARRAY_SIZE(namur->active))
-		return kci_fail(ENOSPC, "%d events are active already", CANOPEN_MAX_ERRORS);
-	if (!was_active)
-		slot = &namur->active[namur->count++];
-	kci_logbook_text(event.text, text);
-	*slot = event;
-	show_status(bk);
-
-	if (was_active)
-		kco_emcy_clear(bk->dev->node, code, cause);
-	err = kco_emcy_raise(bk->dev->node, code, cause, register_of(code), info);
-	if (err) {
-		*slot = namur->active[--namur->count];
-		show_status(bk);
-		return err;
-	}
-	report(bk, KCI_LOGBOOK_RAISED, &event);
-	return 0;
+	if (kci_burkert_find(bk, event->code, event->cause) ||
+	    namur->count == ARRAY_SIZE(namur->active))
+		return false;
+	namur->active[namur->count++] = *event;
+	kci_burkert_show_status(bk);
+	return true;
 }
 
-static int clear_event(struct burkert *bk, uint16_t code, uint16_t cause)
+/* Return: false if the event is not active; otherwise it is copied to @event. */
+static bool drop(struct burkert *bk, uint16_t code, uint32_t cause, struct burkert_event *event)
 {
-	struct burkert_event *slot = find(&bk->namur, code, cause);
-	struct burkert_event event;
+	struct burkert_event *slot = kci_burkert_find(bk, code, cause);
 
 	if (!slot)
-		return kci_fail(ENOENT, "event %04X is not active", code);
-	event = *slot;
+		return false;
+	*event = *slot;
 	*slot = bk->namur.active[--bk->namur.count];
-	show_status(bk);
+	kci_burkert_show_status(bk);
+	return true;
+}
+
+void kci_burkert_begin(struct burkert *bk, const struct burkert_event *event)
+{
+	if (kci_burkert_adopt(bk, event))
+		report(bk, KCI_LOGBOOK_RAISED, event);
+}
+
+void kci_burkert_end(struct burkert *bk, uint16_t code, uint32_t cause)
+{
+	struct burkert_event event;
+
+	if (drop(bk, code, cause, &event))
+		report(bk, KCI_LOGBOOK_CLEARED, &event);
+}
+
+/* Without a node, the error waits for the next. */
+static int raise_error(struct burkert *bk, const struct burkert_event *event)
+{
+	const uint8_t info[5] = { event->status };
+	int err = kco_emcy_raise(bk->dev->node, event->code, event->cause, register_of(event->code),
+				 info);
+
+	return err == -ENODEV ? 0 : err;
+}
+
+/* The status changes before the EMCY leaves, since a master that hears one reads the other. */
+int kci_burkert_raise(struct burkert *bk, uint16_t code, uint16_t cause, enum kco_namur status,
+		      const char *text)
+{
+	struct burkert_event event = { .code = code, .cause = cause, .status = status };
+	struct burkert_event *slot = kci_burkert_find(bk, code, cause);
+	int err;
+
+	if (slot && slot->status == status)
+		return 0;
+	kci_logbook_text(event.text, text);
+	if (slot) {
+		*slot = event;
+		kci_burkert_show_status(bk);
+		kco_emcy_clear(bk->dev->node, code, cause);
+	} else if (!kci_burkert_adopt(bk, &event)) {
+		return kci_fail(ENOSPC, "%d events are active already", BURKERT_MAX_EVENTS);
+	}
+	err = raise_error(bk, &event);
+	if (err)
+		drop(bk, code, cause, &event);
+	else
+		report(bk, KCI_LOGBOOK_RAISED, &event);
+	return err;
+}
+
+int kci_burkert_clear(struct burkert *bk, uint16_t code, uint16_t cause)
+{
+	struct burkert_event event;
+
+	if (!drop(bk, code, cause, &event))
+		return kci_fail(ENOENT, "event %04X is not active", code);
 	kco_emcy_clear(bk->dev->node, code, cause);
 	report(bk, KCI_LOGBOOK_CLEARED, &event);
 	return 0;
@@ -158,14 +198,14 @@ int kco_burkert_raise(struct kco_device *dev, uint16_t code, enum kco_namur stat
 		return kci_fail(EINVAL,
 				"an event needs a code other than 0 and a status of 1 to %d",
 				KCO_NAMUR_FAILURE);
-	return raise_event(bk, code, CAUSE_APPLICATION, status, text ?: "");
+	return kci_burkert_raise(bk, code, BURKERT_CAUSE_APPLICATION, status, text ?: "");
 }
 
 int kco_burkert_clear(struct kco_device *dev, uint16_t code)
 {
 	struct burkert *bk = to_running_burkert(dev);
 
-	return bk ? clear_event(bk, code, CAUSE_APPLICATION) : -errno;
+	return bk ? kci_burkert_clear(bk, code, BURKERT_CAUSE_APPLICATION) : -errno;
 }
 
 int kco_burkert_status(struct kco_device *dev)
@@ -182,10 +222,10 @@ void kci_burkert_fault(struct kco_device *dev, enum kci_fault fault, bool active
 	if (fault != KCI_FAULT_STORAGE)
 		return;
 	if (active)
-		raise_event(bk, KCI_EMCY_DATA_SET, CAUSE_STORAGE, KCO_NAMUR_MAINTENANCE,
-			    "Stored data is lost or cannot be saved");
+		kci_burkert_raise(bk, KCI_EMCY_DATA_SET, BURKERT_CAUSE_STORAGE,
+				  KCO_NAMUR_MAINTENANCE, "Stored data is lost or cannot be saved");
 	else
-		clear_event(bk, KCI_EMCY_DATA_SET, CAUSE_STORAGE);
+		kci_burkert_clear(bk, KCI_EMCY_DATA_SET, BURKERT_CAUSE_STORAGE);
 }
 
 static void write_maintenance(struct kco_node *node, struct kco_request *request, void *data)
@@ -196,9 +236,9 @@ static void write_maintenance(struct kco_node *node, struct kco_request *request
 	if (call > 1)
 		abort = CANOPEN_ABORT_VALUE;
 	else if (!call)
-		clear_event(data, EMCY_MAINTENANCE, CAUSE_MAINTENANCE);
-	else if (raise_event(data, EMCY_MAINTENANCE, CAUSE_MAINTENANCE, KCO_NAMUR_MAINTENANCE,
-			     "Maintenance was triggered"))
+		kci_burkert_clear(data, EMCY_MAINTENANCE, BURKERT_CAUSE_MAINTENANCE);
+	else if (kci_burkert_raise(data, EMCY_MAINTENANCE, BURKERT_CAUSE_MAINTENANCE,
+				   KCO_NAMUR_MAINTENANCE, "Maintenance was triggered"))
 		abort = CANOPEN_ABORT_APPLICATION;
 	kco_request_abort(request, abort);
 }
@@ -210,7 +250,7 @@ void kci_burkert_namur_reset(struct burkert *bk)
 
 	kco_node_get_uint(bk->dev->node, BURKERT_MAINTENANCE, BURKERT_CALL, &call);
 	if (!call)
-		clear_event(bk, EMCY_MAINTENANCE, CAUSE_MAINTENANCE);
+		kci_burkert_clear(bk, EMCY_MAINTENANCE, BURKERT_CAUSE_MAINTENANCE);
 }
 
 static void end_download(struct kco_node *node, const struct canopen_event *event, void *data)
@@ -244,37 +284,14 @@ static void read_logbook(struct kco_node *node, struct kco_request *request, voi
 		kco_request_abort(request, CANOPEN_ABORT_MEMORY);
 }
 
-static void recall_text(struct burkert_event *event, const struct kci_logbook *logbook)
+/* The application's events outlast a node. */
+static void raise_again(struct burkert *bk)
 {
-	for (size_t i = 0; i < logbook->count; i++) {
-		if (logbook->entries[i].code == event->code)
-			strcpy(event->text, logbook->entries[i].text);
+	for (size_t i = 0; i < bk->namur.count; i++) {
+		if (kci_burkert_owns(bk->namur.active[i].cause))
+			raise_error(bk, &bk->namur.active[i]);
 	}
-}
-
-static int take_over(struct burkert *bk)
-{
-	struct kco_info *info = kco_describe(kco_node_name(bk->dev->node));
-	struct burkert_namur *namur = &bk->namur;
-	const struct kco_active_error *error;
-
-	if (!info)
-		return -errno;
-	for (unsigned int n = 0; (error = kco_info_error(info, n)); n++) {
-		struct burkert_event event = { error->code, error->cause, error->info[0] };
-
-		if (error->cause != CAUSE_APPLICATION && error->cause != CAUSE_MAINTENANCE &&
-		    error->cause != CAUSE_STORAGE)
-			continue;
-		if (event.status > KCO_NAMUR_FAILURE || namur->count == ARRAY_SIZE(namur->active))
-			continue;
-		recall_text(&event, &namur->logbook);
-		namur->active[namur->count++] = event;
-	}
-	kco_info_free(info);
-	show_status(bk);
-	kci_burkert_namur_reset(bk);
-	return 0;
+	kci_burkert_show_status(bk);
 }
 
 int kci_burkert_namur_attach(struct burkert *bk)
@@ -287,7 +304,8 @@ int kci_burkert_namur_attach(struct burkert *bk)
 				     write_maintenance, bk);
 	if (!err && !kco_node_on_cancel(node, BURKERT_ERRORS, BURKERT_LOGBOOK, end_download, bk))
 		err = -errno;
-	if (!err && kci_device_taken_over(bk->dev))
-		err = take_over(bk);
+	bk->namur.readers = 0;
+	if (!err)
+		raise_again(bk);
 	return err;
 }

@@ -1,26 +1,54 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Sensor values on their way to the bus, and control values on theirs to the application. */
 
-#include <float.h>
 #include <math.h>
 
 #include <kcanopen/access.h>
 #include <kcanopen/event.h>
 
 #include "burkert.h"
+#include "dict/number.h"
+
+/* A program that sets its sensor values one by one gets this long to set them all. */
+#define MISSING_MS  1000
+#define EMCY_SENSOR 0x5030
 
 double kci_burkert_clamp(unsigned int type, double value)
 {
-	double all = kci_mask(kco_type_size(type));
+	double low, high;
 
-	switch (kco_type_kind(type)) {
-	case KCO_KIND_SIGNED:
-		return fmin(fmax(value, -(all + 1) / 2), (all - 1) / 2);
-	case KCO_KIND_UNSIGNED:
-		return fmin(fmax(value, 0), all);
-	default:
-		return fmin(fmax(value, -FLT_MAX), FLT_MAX);
+	kci_type_range(type, &low, &high);
+	return fmin(fmax(value, low), high);
+}
+
+/* A TPDO has NaN for a real without a value, but a 0 that looks true for an integer. */
+static void look_for_missing(struct kci_timer *timer)
+{
+	struct burkert *bk = container_of(timer, struct burkert, values.missing);
+	struct canopen_value sensors[KCO_BURKERT_MAX_VALUES];
+	unsigned int count = bk->values.count[BURKERT_SENSOR];
+	bool sent = false, missing = false;
+
+	for (unsigned int n = 0; n < count; n++)
+		sensors[n] = (struct canopen_value){ KCO_BURKERT_SENSORS + n, BURKERT_VALUE };
+	if (kco_node_get(bk->dev->node, sensors, count) == -ENODEV)
+		return;
+	for (unsigned int n = 0; n < count; n++) {
+		sent |= !sensors[n].abort;
+		missing |= sensors[n].abort && kci_is_integer(sensors[n].type);
 	}
+	if (sent && missing)
+		kci_burkert_raise(bk, EMCY_SENSOR, BURKERT_CAUSE_MISSING, KCO_NAMUR_FAILURE,
+				  "A sensor value is missing, and is sent as 0");
+	else
+		kci_burkert_clear(bk, EMCY_SENSOR, BURKERT_CAUSE_MISSING);
+}
+
+void kci_burkert_sensors_changed(struct burkert *bk)
+{
+	bk->values.missing.expired = look_for_missing;
+	if (!bk->values.missing.pending)
+		kci_timer_start(bk->dev, &bk->values.missing, MISSING_MS);
 }
 
 int kci_burkert_put(struct burkert *bk, const struct kco_entry *entry, double value)
@@ -46,6 +74,7 @@ int kco_burkert_set_sensor(struct kco_device *dev, unsigned int n, double value)
 		return -errno;
 	if (n >= bk->values.count[BURKERT_SENSOR])
 		return kci_fail(ENOENT, "there is no sensor value %u", n);
+	kci_burkert_sensors_changed(bk);
 	entry = kco_dict_find(dev->dict, KCO_BURKERT_SENSORS + n, BURKERT_VALUE);
 	return entry ? kci_burkert_put(bk, entry, value) : -ENOENT;
 }
@@ -63,6 +92,16 @@ void kci_burkert_tell_controls(struct burkert *bk)
 	}
 }
 
+void kci_burkert_tell_safe(struct burkert *bk)
+{
+	struct burkert_values *values = &bk->values;
+
+	for (unsigned int n = 0; n < values->count[BURKERT_CONTROL] && values->on_control; n++) {
+		if (!isnan(values->safe[n]))
+			values->on_control(bk->dev, n, values->safe[n], values->data);
+	}
+}
+
 static void on_write(struct kco_node *node, const struct canopen_event *event, void *data)
 {
 	unsigned int n = event->index - KCO_BURKERT_CONTROLS;
@@ -71,6 +110,8 @@ static void on_write(struct kco_node *node, const struct canopen_event *event, v
 	const struct kco_entry *entry;
 	double value;
 
+	if (event->index >= KCO_BURKERT_SENSORS && event->index < KCO_BURKERT_CONTROLS)
+		kci_burkert_sensors_changed(bk);
 	if (n >= bk->values.count[BURKERT_CONTROL])
 		return;
 	kci_burkert_plant_wake(bk);
