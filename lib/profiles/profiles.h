@@ -8,5 +8,6 @@
 extern const struct kci_profile kci_burkert_profile;
 extern const struct kci_profile kci_bs4591_profile;
 extern const struct kci_profile kci_bs4592_profile;
+extern const struct kci_profile kci_io_profile;
 
 #endif /* KCI_PROFILES_H */
