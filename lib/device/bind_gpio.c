@@ -9,13 +9,12 @@
 #include <kcanopen/lines.h>
 #include <kcanopen/node.h>
 
+#include "cia401.h"
 #include "device/bind_internal.h"
 
 #define RETAKE_MS 1000
 
 #define CIA401	      401
-#define CIA401_INPUT  0x6000
-#define CIA401_OUTPUT 0x6200
 
 static bool is_cia401(const struct kco_device *dev)
 {
@@ -61,7 +60,7 @@ static int add_line(struct kco_device *dev, const struct kci_signal *signal,
 		line->flags |= CANOPEN_LINE_OUTPUT;
 	if (signal->flags & KCI_SIGNAL_INVERTED)
 		line->flags |= CANOPEN_LINE_INVERTED;
-	if (signal->index == (output ? CIA401_OUTPUT : CIA401_INPUT) && is_cia401(dev)) {
+	if (signal->index == (output ? CO_OD_OUTPUT : CO_OD_INPUT) && is_cia401(dev)) {
 		line->flags |= CANOPEN_LINE_CIA401;
 		line->safe = output ? CANOPEN_SAFE_ERROR_MODE : 0;
 	}

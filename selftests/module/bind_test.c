@@ -35,7 +35,6 @@ static struct kco_device *make(const char *const *settings)
 			       "1A00:0=2", "set", "1600:1=0x22000110", "set", "1600:2=0x22000208",
 			       "set", "1600:0=2"));
 
-	kco_dict_free(dict);
 	return devices_configure(made, settings) ? made : NULL;
 }
 

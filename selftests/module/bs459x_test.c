@@ -193,6 +193,7 @@ TEST_F(bs459x, the_tpdos_show_end_positions_and_the_analogue_value)
 
 TEST_F(bs459x, the_event_timer_ignores_the_inhibit_time)
 {
+	ASSERT_EQ(0, kco_bs459x_set_analogue(device, 0));
 	PLAY("w 1801:01 8000029E");
 	PLAY("w 1801:03 FFFF");
 	PLAY("w 1801:05 0005");

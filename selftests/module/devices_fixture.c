@@ -102,12 +102,8 @@ bool devices_configure(struct kco_device *device, const char *const *settings)
 	return device;
 }
 
-struct kco_device *devices_new(const char *profile, const char *const *settings)
+static struct kco_device *prepare(struct kco_device *device, const char *const *settings)
 {
-	struct kco_dict *dict = profile ? NULL : fixture_dict();
-	struct kco_device *device = profile ? kco_device_new(profile) : kco_device_from_dict(dict);
-
-	kco_dict_free(dict);
 	if (!devices_configure(device, SETTINGS("interface", devices.interface)) ||
 	    !devices_configure(device, settings)) {
 		kco_device_free(device);
@@ -119,6 +115,20 @@ struct kco_device *devices_new(const char *profile, const char *const *settings)
 	if (devices.ms)
 		device->loop.now = frozen_now;
 	return device;
+}
+
+struct kco_device *devices_from_dict(struct kco_dict *dict, const char *const *settings)
+{
+	struct kco_device *device = dict ? kco_device_from_dict(dict) : NULL;
+
+	kco_dict_free(dict);
+	return prepare(device, settings);
+}
+
+struct kco_device *devices_new(const char *profile, const char *const *settings)
+{
+	return profile ? prepare(kco_device_new(profile), settings) :
+			 devices_from_dict(fixture_dict(), settings);
 }
 
 bool devices_start(struct kco_device *device)

@@ -41,6 +41,8 @@ void devices_down(void);
 
 /* A device on the fixture's interface, of a profile or else of fixture_dict(). NULL on failure. */
 struct kco_device *devices_new(const char *profile, const char *const *settings);
+/* The same of a dictionary, which is freed. */
+struct kco_device *devices_from_dict(struct kco_dict *dict, const char *const *settings);
 bool devices_configure(struct kco_device *device, const char *const *settings);
 bool devices_start(struct kco_device *device);
 /* Both steps. */
