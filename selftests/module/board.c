@@ -5,6 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "internal.h"
+
 #include "board.h"
 
 #define PARAMETERS "/sys/module/analogtest/parameters/"
