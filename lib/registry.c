@@ -12,10 +12,7 @@
 #endif
 
 static const struct kci_profile *const profiles[] = {
-	&kci_burkert_profile,
-	&kci_bs4591_profile,
-	&kci_bs4592_profile,
-	&kci_io_profile,
+	&kci_burkert_profile, &kci_bs4591_profile, &kci_bs4592_profile, &kci_io_profile,
 #ifdef HAVE_GATEWAY
 	&kci_gateway_profile,
 #endif

@@ -14,7 +14,7 @@
 
 #define RETAKE_MS 1000
 
-#define CIA401	      401
+#define CIA401 401
 
 static bool is_cia401(const struct kco_device *dev)
 {

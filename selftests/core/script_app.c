@@ -49,6 +49,7 @@ static const struct script_name sources[] = {
 	{ "sdo", CANOPEN_SOURCE_SDO },
 	{ "rpdo", CANOPEN_SOURCE_RPDO },
 	{ "application", CANOPEN_SOURCE_APPLICATION },
+	{ "fallback", CANOPEN_SOURCE_FALLBACK },
 	{},
 };
 
@@ -86,6 +87,8 @@ static const struct script_name value_flags[] = {
 	{ "forget", CANOPEN_VALUE_FORGET },
 	{ "node-id", CANOPEN_VALUE_NODE_ID },
 	{ "no-data", CANOPEN_VALUE_NO_DATA },
+	{ "on-fail-safe", CANOPEN_VALUE_ON_FAIL_SAFE },
+	{ "on-owner-loss", CANOPEN_VALUE_ON_OWNER_LOSS },
 	{},
 };
 

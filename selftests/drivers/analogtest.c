@@ -90,7 +90,8 @@ static int analogtest_iio_write(struct iio_dev *iio, const struct iio_chan_spec 
 {
 	int err;
 
-	if (what != IIO_CHAN_INFO_RAW || !channel->output || whole < 0 || whole > ANALOGTEST_DAC_MAX)
+	if (what != IIO_CHAN_INFO_RAW || !channel->output || whole < 0 ||
+	    whole > ANALOGTEST_DAC_MAX)
 		return -EINVAL;
 	err = analogtest_access(ANALOGTEST_DAC_BIT);
 	if (err)
@@ -177,9 +178,11 @@ static int analogtest_add_hwmon(struct device *dev)
 		.read_string = analogtest_hwmon_label,
 		.write = analogtest_hwmon_write,
 	};
-	static const struct hwmon_chip_info chip = { .ops = &ops, .info = analogtest_hwmon_channels };
+	static const struct hwmon_chip_info chip = { .ops = &ops,
+						     .info = analogtest_hwmon_channels };
 
-	return PTR_ERR_OR_ZERO(devm_hwmon_device_register_with_info(dev, "testmon", NULL, &chip, NULL));
+	return PTR_ERR_OR_ZERO(
+		devm_hwmon_device_register_with_info(dev, "testmon", NULL, &chip, NULL));
 }
 
 static int analogtest_pwm_apply(struct pwm_chip *chip, struct pwm_device *pwm,
@@ -285,7 +288,8 @@ static int __init analogtest_init(void)
 
 	if (err)
 		return err;
-	analogtest_device = platform_device_register_simple("analogtest", PLATFORM_DEVID_NONE, NULL, 0);
+	analogtest_device = platform_device_register_simple("analogtest", PLATFORM_DEVID_NONE, NULL,
+							    0);
 	if (IS_ERR(analogtest_device))
 		platform_driver_unregister(&analogtest_driver);
 	return PTR_ERR_OR_ZERO(analogtest_device);

@@ -72,7 +72,7 @@ TEST(a_target_gives_entry_bit_and_direction)
 		binding = kco_device_binding(device, 0);
 		EXPECT_TRUE(binding->index == rows[i].index && binding->sub == rows[i].sub &&
 			    binding->bit == rows[i].bit && binding->flags == rows[i].output)
-			TH_LOG("%s", rows[i].text);
+		TH_LOG("%s", rows[i].text);
 		EXPECT_EQ(NULL, kco_device_binding(device, 1));
 		kco_device_free(device);
 	}
@@ -123,7 +123,8 @@ TEST(a_bad_binding_is_refused_with_its_cure)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
-		ASSERT_EQ(NULL, make(rows[i][0], BINDS(rows[i][1], rows[i][3]))) TH_LOG("%s", rows[i][1]);
+		ASSERT_EQ(NULL, make(rows[i][0], BINDS(rows[i][1], rows[i][3])))
+		TH_LOG("%s", rows[i][1]);
 		EXPECT_NE(NULL, strstr(kco_error(), rows[i][2])) TH_LOG("%s", kco_error());
 	}
 }

@@ -161,10 +161,12 @@ TEST_F(profiles, status_led_and_logbook_follow_the_errors_of_other_programs)
 	static const uint8_t maintenance[5] = { KCO_NAMUR_MAINTENANCE };
 	struct kco_node *other;
 
-	RUN("burkert", "id", "9", "bind", "led=led:analogtest:rgb", "bind", "led-red=led:analogtest:white");
+	RUN("burkert", "id", "9", "bind", "led=led:analogtest:rgb", "bind",
+	    "led-red=led:analogtest:white");
 	other = kco_node_open(kco_node_name(devices.node), KCO_WRITER);
 	ASSERT_EQ(0, kco_emcy_raise(other, 0x4210, 0, 0, maintenance));
-	EXPECT_TRUE(NAMUR_IS(MAINTENANCE) && BOARD_SHOWS("colour", BLUE) && BOARD_SHOWS("white", 0));
+	EXPECT_TRUE(NAMUR_IS(MAINTENANCE) && BOARD_SHOWS("colour", BLUE) &&
+		    BOARD_SHOWS("white", 0));
 	ASSERT_EQ(0, kco_emcy_raise(other, 0x3100, 0, 0, NULL));
 	EXPECT_TRUE(NAMUR_IS(FAILURE) && BOARD_SHOWS("colour", RED) && BOARD_SHOWS("white", 10));
 	EXPECT_TRUE(logbook_has("code=\"0x4210\" status=\"2\""));

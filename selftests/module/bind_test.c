@@ -31,9 +31,9 @@ static struct kco_device *make(const char *const *settings)
 {
 	struct kco_dict *dict = kco_eds_parse("test", eds, strlen(eds), 0, NULL, NULL);
 	struct kco_device *made = devices_from_dict(
-		dict, SETTINGS("id", "9", "set", "1A00:1=0x21000110", "set", "1A00:2=0x21000220", "set",
-			       "1A00:0=2", "set", "1600:1=0x22000110", "set", "1600:2=0x22000208",
-			       "set", "1600:0=2"));
+		dict, SETTINGS("id", "9", "set", "1A00:1=0x21000110", "set", "1A00:2=0x21000220",
+			       "set", "1A00:0=2", "set", "1600:1=0x22000110", "set",
+			       "1600:2=0x22000208", "set", "1600:0=2"));
 
 	return devices_configure(made, settings) ? made : NULL;
 }
@@ -75,7 +75,8 @@ TEST_F(bind, readings_get_the_drivers_scale_then_the_users_and_stop_at_the_entry
 TEST_F(bind, a_failed_read_is_no_data_and_an_emcy_until_it_works_again)
 {
 	ASSERT_TRUE(board_set("adc0", 10) && board_set("temp", 3));
-	RUN("bind", "Level=iio:testadc/voltage0,period=5", "bind", "Heat=hwmon:testmon/Board,period=5");
+	RUN("bind", "Level=iio:testadc/voltage0,period=5", "bind",
+	    "Heat=hwmon:testmon/Board,period=5");
 	PLAY(START);
 	PLAY("< 189#0500 00004040");
 	ASSERT_TRUE(board_set("temp_fault", 1));
@@ -132,7 +133,8 @@ TEST_F(bind, a_read_that_hangs_holds_up_nothing_and_its_late_value_is_dropped)
 TEST_F(bind, hardware_that_returns_is_found_by_its_name_and_its_outputs_are_safe)
 {
 	ASSERT_TRUE(board_set("adc0", 10));
-	RUN("bind", "Level=iio:testadc/voltage0,period=5", "bind", "Speed=iio:testadc/voltage0,safe=20");
+	RUN("bind", "Level=iio:testadc/voltage0,period=5", "bind",
+	    "Speed=iio:testadc/voltage0,safe=20");
 	PLAY(START);
 	PLAY("> 209#6400 00");
 	ASSERT_TRUE(BOARD_SHOWS("dac", 50) && board_entry_is(INPUT, 1, 5));
@@ -151,12 +153,14 @@ TEST_F(bind, a_number_drives_a_dac_a_fan_a_pwm_and_an_led_and_ends_at_its_safe_v
 {
 	RUN("bind", "Speed=iio:testadc/voltage0,scale=10,offset=100", "bind",
 	    "Speed=hwmon:testmon/pwm1,scale=2.55,safe=100", "bind",
-	    "Speed=pwm:analogtest/0,period=40us,active-low", "bind", "Speed=led:analogtest:white,safe=hold");
-	EXPECT_TRUE(BOARD_SHOWS("dac", 50) && BOARD_SHOWS("fan", 255) && BOARD_SHOWS("duty", 40000));
+	    "Speed=pwm:analogtest/0,period=40us,active-low", "bind",
+	    "Speed=led:analogtest:white,safe=hold");
+	EXPECT_TRUE(BOARD_SHOWS("dac", 50) && BOARD_SHOWS("fan", 255) &&
+		    BOARD_SHOWS("duty", 40000));
 	PLAY(START);
 	PLAY("> 209#1400 00");
-	EXPECT_TRUE(BOARD_SHOWS("dac", 150) && BOARD_SHOWS("fan", 51) && BOARD_SHOWS("duty", 32000) &&
-		    BOARD_SHOWS("white", 2));
+	EXPECT_TRUE(BOARD_SHOWS("dac", 150) && BOARD_SHOWS("fan", 51) &&
+		    BOARD_SHOWS("duty", 32000) && BOARD_SHOWS("white", 2));
 	devices_stop(device);
 	EXPECT_EQ(50, board_get("dac"));
 	EXPECT_EQ(255, board_get("fan"));
@@ -218,7 +222,8 @@ TEST_F(bind, readings_go_with_a_program_that_hangs_and_come_back_with_it)
 
 static bool is_refused(const char *binding, const char *cure)
 {
-	struct kco_device *bad = make(SETTINGS("bind", "Speed=hwmon:testmon/pwm1,safe=9", "bind", binding));
+	struct kco_device *bad =
+		make(SETTINGS("bind", "Speed=hwmon:testmon/pwm1,safe=9", "bind", binding));
 	bool refused = bad && kco_device_start(bad) && strstr(kco_error(), cure) &&
 		       !strchr(kco_error(), '\n');
 
@@ -234,7 +239,8 @@ TEST_F(bind, a_bad_binding_names_its_cure_and_moves_nothing)
 		{ "Level=iio:adc/voltage0", "load its driver, or name one of" },
 		{ "Level=iio:twin/voltage0", "name one of analogtest (iio:device" },
 		{ "Level=iio:testadc/voltage9", "name one of temp, voltage0, voltage1, voltage2" },
-		{ "Speed=iio:testadc/voltage1", "is an input: bind it to an entry that the bus reads" },
+		{ "Speed=iio:testadc/voltage1",
+		  "is an input: bind it to an entry that the bus reads" },
 		{ "Level=hwmon:testmon/temp2", "or one of temp1" },
 		{ "Speed=hwmon:testmon/temp1", "is an input" },
 		{ "Speed=hwmon:analogtest/pwm1", "is taken by another binding" },

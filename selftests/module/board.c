@@ -52,15 +52,17 @@ bool board_plug(bool in)
 
 bool board_up(void)
 {
-	static const char *const names[] = { "adc0", "adc1", "adc2",  "temp",  "temp_fault", "fail",
-					     "dac",  "fan",  "duty",  "white", "colour",     "moves" };
+	static const char *const names[] = {
+		"adc0", "adc1", "adc2", "temp",	 "temp_fault", "fail",
+		"dac",	"fan",	"duty", "white", "colour",     "moves"
+	};
 	bool ok = true;
 
 	if (access(PARAMETERS, F_OK))
 		ok = !system("modprobe analogtest");
 	else
-		ok = board_set("hang", 0) && (access(DRIVER "analogtest", F_OK) || board_plug(false)) &&
-		     board_plug(true);
+		ok = board_set("hang", 0) &&
+		     (access(DRIVER "analogtest", F_OK) || board_plug(false)) && board_plug(true);
 	for (size_t i = 0; i < ARRAY_SIZE(names) && ok; i++)
 		ok = board_set(names[i], 0);
 	return ok;

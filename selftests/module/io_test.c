@@ -16,7 +16,8 @@ static bool levels_begin(const char *digits)
 {
 	FILE *file = fopen(LEVELS, "r");
 	char text[16] = "";
-	bool same = file && fgets(text, sizeof(text), file) && !strncmp(text, digits, strlen(digits));
+	bool same = file && fgets(text, sizeof(text), file) &&
+		    !strncmp(text, digits, strlen(digits));
 
 	if (file)
 		fclose(file);
@@ -46,8 +47,8 @@ FIXTURE_TEARDOWN(io)
 
 TEST_F(io, outputs_obey_polarity_filter_mask_and_error_mode)
 {
-	RUN("bind", "do1=gpio:K1", "bind", "do2=gpio:K2,safe=1", "bind", "6200:1.2=gpio:K3,safe=hold",
-	    "bind", "do4=led:analogtest:white");
+	RUN("bind", "do1=gpio:K1", "bind", "do2=gpio:K2,safe=1", "bind",
+	    "6200:1.2=gpio:K3,safe=hold", "bind", "do4=led:analogtest:white");
 	PLAY("r 1000:00 00020191");
 	PLAY("r 6206:01 FB");
 	PLAY("r 6207:01 02");
@@ -67,7 +68,8 @@ TEST_F(io, outputs_obey_polarity_filter_mask_and_error_mode)
 
 TEST_F(io, inputs_obey_polarity_filter_and_event_masks)
 {
-	RUN("bind", "di1=gpio:S1", "bind", "di2=gpio:S2,active-low", "bind", "di3=gpio:S3,debounce=60s");
+	RUN("bind", "di1=gpio:S1", "bind", "di2=gpio:S2,active-low", "bind",
+	    "di3=gpio:S3,debounce=60s");
 	PLAY("r 6003:01 04");
 	PLAY(START);
 	PLAY("< 189#02");
@@ -147,8 +149,8 @@ TEST_F(io, an_analogue_output_takes_6444_after_a_fault_or_holds_as_6443_says)
 
 TEST_F(io, object_1029_chooses_what_a_failed_channel_does_to_the_node)
 {
-	RUN("bind", "ai1=iio:testadc/voltage0,period=2", "bind", "ao1=iio:testadc/voltage0,raw", "bind",
-	    "do1=gpio:K1");
+	RUN("bind", "ai1=iio:testadc/voltage0,period=2", "bind", "ao1=iio:testadc/voltage0,raw",
+	    "bind", "do1=gpio:K1");
 	PLAY(START);
 	PLAY("> 209#01");
 	ASSERT_TRUE(board_set("fail", 0x01) && board_entry_is_empty(0x6401, 1));

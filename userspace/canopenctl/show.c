@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "bindings.h"
 #include "command.h"
 #include "flaws.h"
 #include "objects.h"
@@ -314,6 +315,12 @@ static void print_report(struct report *report)
 	flaws_add_rows(&table, &report->flaws);
 	if (table.count)
 		print_section("Flaws:", &table);
+	bindings_add_rows(&table, &report->device);
+	if (table.count)
+		print_section("Bindings:", &table);
+	lines_add_rows(&table, &report->device);
+	if (table.count)
+		print_section("Lines:", &table);
 	print_errors(report->info);
 	print_consumers(report->info);
 	settings_add_rows(&table, kco_info_config(report->info));
@@ -333,6 +340,8 @@ static void emit_report(struct report *report)
 	put_identity(object, &report->identity);
 	put_pdos(object, &report->device, report->pdos, report->pdo_count);
 	put_flaws(json_put(object, "flaws", json_new_array()), &report->flaws);
+	put_bindings(json_put(object, "bindings", json_new_array()), &report->device);
+	put_lines(json_put(object, "lines", json_new_array()), &report->device);
 	put_errors(json_put(object, "errors", json_new_array()), report->info);
 	put_consumers(json_put(object, "consumers", json_new_array()), report->info);
 	put_settings(json_put(object, "settings", json_new_object()),

@@ -26,6 +26,22 @@ static void print_section(const struct section *section)
 	}
 }
 
+/* As comments, so that the output stays a configuration file. */
+static void print_bindings(const struct kco_device *device)
+{
+	const struct kco_binding *binding;
+
+	for (unsigned int n = 0; (binding = kco_device_binding(device, n)); n++) {
+		printf("# %s is an %s", binding->target,
+		       binding->flags & KCO_BINDING_OUTPUT ? "output" : "input");
+		if (binding->index)
+			printf(" at %04X:%X", binding->index, binding->sub);
+		if (binding->bit >= 0)
+			printf(".%d", binding->bit);
+		printf(": %s\n", binding->source);
+	}
+}
+
 /* A key that may repeat has an array of values. */
 static json_object *section_json(const struct section *section)
 {
@@ -65,9 +81,11 @@ int print_settings(const struct plan *plan, bool json)
 
 	if (!devices)
 		return EXIT_USAGE;
-	plan_free_devices(plan, devices);
-	for (size_t i = 0; i < plan->count && !json; i++)
+	for (size_t i = 0; i < plan->count && !json; i++) {
 		print_section(&plan->sections[i]);
+		print_bindings(devices[i]);
+	}
+	plan_free_devices(plan, devices);
 	if (json)
 		print_json(plan);
 	return EXIT_SUCCESS;

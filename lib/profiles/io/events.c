@@ -114,8 +114,8 @@ static void on_tpdo(struct kco_node *node, const struct canopen_event *event, vo
 
 		if (is_analogue_input(CO_MAPPING_INDEX(field), CO_MAPPING_SUB(field)) &&
 		    CO_MAPPING_BITS(field) == 8 * sizeof(int16_t))
-			io->sent[CO_MAPPING_SUB(field) - 1] =
-				kci_sign_extend(frame >> shift, sizeof(int16_t));
+			io->sent[CO_MAPPING_SUB(field) - 1] = kci_sign_extend(frame >> shift,
+									      sizeof(int16_t));
 		shift += CO_MAPPING_BITS(field);
 	}
 }

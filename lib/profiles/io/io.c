@@ -56,12 +56,12 @@ static int find_by_name(const char *name, struct kci_signal *signal)
 		if (!digits || !kci_is_digit(*digits))
 			continue;
 		if (kci_parse_number(digits, 1, IO_CHANNELS, &n))
-			return kci_fail(EINVAL, "name a channel from %s1 to %s%d", kinds[kind].prefix,
-					kinds[kind].prefix, IO_CHANNELS);
-		*signal = (struct kci_signal){
-			name, kinds[kind].index, 1 + (n - 1) / per_sub,
-			per_sub > 1 ? (int)((n - 1) % per_sub) : KCI_WHOLE_ENTRY, kinds[kind].direction
-		};
+			return kci_fail(EINVAL, "name a channel from %s1 to %s%d",
+					kinds[kind].prefix, kinds[kind].prefix, IO_CHANNELS);
+		*signal = (struct kci_signal){ name, kinds[kind].index, 1 + (n - 1) / per_sub,
+					       per_sub > 1 ? (int)((n - 1) % per_sub) :
+							     KCI_WHOLE_ENTRY,
+					       kinds[kind].direction };
 		return 1;
 	}
 	return 0;
@@ -218,7 +218,8 @@ static int io_check(struct kco_device *dev)
 	for (enum io_kind kind = 0; kind < IO_KINDS; kind++)
 		channels += subs[kind];
 	if (!channels)
-		return kci_fail(EINVAL, "an I/O module needs channels: add a bind such as do1=gpio:K1");
+		return kci_fail(EINVAL,
+				"an I/O module needs channels: add a bind such as do1=gpio:K1");
 	/* In a TPDO, the 0 of an input that does not exist would pass for a measurement. */
 	for (unsigned int sub = 1; sub < subs[IO_ANALOGUE_INPUT]; sub++) {
 		if (!is_bound(dev, CO_OD_AI, sub))

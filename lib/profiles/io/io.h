@@ -9,25 +9,25 @@
 #include "profiles/profiles.h"
 
 /* The analogue objects of CiA 401, which the kernel does not know */
-#define CO_OD_AI 0x6401
-#define CO_OD_AO 0x6411
-#define CO_OD_AI_TRIGGER 0x6421
-#define CO_OD_AI_SOURCE 0x6422
-#define CO_OD_AI_EVENTS 0x6423
-#define CO_OD_AI_UPPER 0x6424
-#define CO_OD_AI_LOWER 0x6425
-#define CO_OD_AI_DELTA 0x6426
-#define CO_OD_AI_FALL 0x6427
-#define CO_OD_AI_RISE 0x6428
-#define CO_OD_AO_ERROR_MODE 0x6443
+#define CO_OD_AI	     0x6401
+#define CO_OD_AO	     0x6411
+#define CO_OD_AI_TRIGGER     0x6421
+#define CO_OD_AI_SOURCE	     0x6422
+#define CO_OD_AI_EVENTS	     0x6423
+#define CO_OD_AI_UPPER	     0x6424
+#define CO_OD_AI_LOWER	     0x6425
+#define CO_OD_AI_DELTA	     0x6426
+#define CO_OD_AI_FALL	     0x6427
+#define CO_OD_AI_RISE	     0x6428
+#define CO_OD_AO_ERROR_MODE  0x6443
 #define CO_OD_AO_ERROR_VALUE 0x6444
 
 /* Bits of CO_OD_AI_TRIGGER */
 #define CO_AI_UPPER (1U << 0)
 #define CO_AI_LOWER (1U << 1)
 #define CO_AI_DELTA (1U << 2)
-#define CO_AI_FALL (1U << 3)
-#define CO_AI_RISE (1U << 4)
+#define CO_AI_FALL  (1U << 3)
+#define CO_AI_RISE  (1U << 4)
 
 /* Channels of each kind. One PDO holds all digital ones. */
 #define IO_CHANNELS 64

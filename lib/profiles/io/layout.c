@@ -60,7 +60,8 @@ static const struct array {
 	{ IO_ANALOGUE_INPUT, CO_OD_AI_FALL, U32, RW, "Analogue Input Negative Delta" },
 	{ IO_ANALOGUE_INPUT, CO_OD_AI_RISE, U32, RW, "Analogue Input Positive Delta" },
 	{ IO_ANALOGUE_OUTPUT, CO_OD_AO, I16, RWW, "Analogue Output", 0, CANOPEN_ENTRY_MAPPABLE },
-	{ IO_ANALOGUE_OUTPUT, CO_OD_AO_ERROR_MODE, U8, RW, "Analogue Output Error Mode", 1, 0, 0, 1 },
+	{ IO_ANALOGUE_OUTPUT, CO_OD_AO_ERROR_MODE, U8, RW, "Analogue Output Error Mode", 1, 0, 0,
+	  1 },
 	{ IO_ANALOGUE_OUTPUT, CO_OD_AO_ERROR_VALUE, I32, RW, "Analogue Output Error Value", 0, 0,
 	  INT16_MIN, INT16_MAX },
 };
@@ -155,7 +156,8 @@ static int map(struct kco_dict *dict, const struct array *array, uint8_t sub)
 		err = kci_io_set_default(dict, first + pdo, CO_PDO_SUB_COB_ID, CO_COB_INVALID, 0);
 	if (!err)
 		err = kci_io_set_default(dict, mapping, place, UINT32_MAX,
-					 CO_MAPPING(array->index, sub, 8 * kco_type_size(array->type)));
+					 CO_MAPPING(array->index, sub,
+						    8 * kco_type_size(array->type)));
 	return err ? err : kci_io_set_default(dict, mapping, 0, UINT8_MAX, place);
 }
 
