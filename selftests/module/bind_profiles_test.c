@@ -100,7 +100,7 @@ TEST_F(profiles, burkert_values_are_bound_by_name_and_a_failed_one_is_a_failure)
 	PLAY("<< 189#00004040 0000C07F");
 	PLAY("> 209#0000C841");
 	EXPECT_TRUE(BOARD_SHOWS("duty", 250000) && BOARD_SHOWS("colour", WHITE));
-	PLAY("r 2004:05 43960000");
+	PLAY("r 2004:05 012C");
 	ASSERT_TRUE(board_set("fail", 1));
 	EXPECT_TRUE(NAMUR_IS(FAILURE) && BOARD_SHOWS("colour", RED));
 	EXPECT_TRUE(logbook_has("The hardware of Flow has failed"));
