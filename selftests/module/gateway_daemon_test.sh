@@ -3,24 +3,16 @@
 #
 # The gateway's settings, stored state and crashes, through kcanopend.
 
-# shellcheck source=selftests/common/lib.sh
-source "$(dirname "$0")/../common/lib.sh"
-
-HOST=127.$(($$ >> 16)).$(($$ >> 8 & 255)).$(($$ & 255))
-
-# gateway FLAG...: starts one, with its id in $daemon.
-gateway() {
-	spawn kcanopend "$CANIF" --id 1 --profile gateway --modbus "$HOST:1502" "$@"
-	daemon=$!
-}
+# shellcheck source=selftests/module/gateway.sh
+source "$(dirname "$0")/gateway.sh"
 
 # modbus REGISTER [VALUE]: reads or writes 32 bits.
 modbus() {
-	mbpoll -1 -0 -B -o 10 -p 1502 -t 4:int -r "$1" "$HOST" "${@:2}" | sed -n 's/^\[.*\]:\s*//p'
+	registers 4:int "$@"
 }
 
 reads() {
-	[[ $(modbus "$1" 2>/dev/null) == "$2" ]]
+	prints "$2" modbus "$1"
 }
 
 test_control_mode_outlives_a_restart() {

@@ -70,11 +70,11 @@ const commands = {
 		await Promise.all(clients.map((one) => one.disconnect()));
 		return values;
 	},
-	async open(configuration, output, input) {
+	async open(configuration, output, input, outputSize = 4, inputSize = 4) {
 		cyclic = new IO.Scanner(2222, own).addConnection({
 			configInstance: { assembly: configuration, size: 0 },
-			outputInstance: { assembly: output, size: 4 },
-			inputInstance: { assembly: input, size: 4 },
+			outputInstance: { assembly: output, size: outputSize },
+			inputInstance: { assembly: input, size: inputSize },
 		}, 500, gateway);
 		// Its own timeouts are too short for a busy machine.
 		cyclic._checkStatus = () => {};

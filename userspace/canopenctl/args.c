@@ -71,6 +71,7 @@ static const struct {
 	[OPT_VENDOR] = { "vendor", "N" },
 	[OPT_VERSION] = { "version" },
 	[OPT_WAIT] = { "wait", "MS" },
+	[OPT_WATCH] = { "watch" },
 };
 
 struct given_option {

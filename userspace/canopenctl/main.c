@@ -12,7 +12,7 @@
 static const struct command_group groups[] = {
 	{ "Nodes on this machine",
 	  FAMILIES(add_command, del_command, list_command, show_command, get_command, set_command,
-		   monitor_command, emcy_commands) },
+		   monitor_command, emcy_commands, gateway_command) },
 	{ "Other devices, reached through a node",
 	  FAMILIES(scan_command, sdo_commands, nmt_commands, watch_command, lss_commands) },
 	{ "Configuring other devices",
