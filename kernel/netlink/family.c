@@ -11,7 +11,7 @@
 
 #define CANOPEN_MAX_INFO       8191
 #define CANOPEN_MAX_TIMEOUT_MS 3600000
-#define CANOPEN_OPTIONS	       (2 * CANOPEN_OPTION_PADDED_RPDOS - 1)
+#define CANOPEN_OPTIONS	       (2 * CANOPEN_OPTION_OWNER_LOSS_SILENCES - 1)
 
 static const struct nla_policy canopen_new_policy[CANOPEN_A_NODE_ENTRY + 1] = {
 	[CANOPEN_A_NODE_IFINDEX] = { .type = NLA_U32 },

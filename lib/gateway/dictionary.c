@@ -165,6 +165,8 @@ static void prepare_for_death(struct kci_gateway_device *gateway)
 {
 	struct kco_config *config = kci_device_config(gateway->dev);
 
+	kco_config_set_options(config,
+			       kco_config_options(config) | CANOPEN_OPTION_OWNER_LOSS_SILENCES);
 	/* Leaving operational would drop the PDOs that still wait for the bus. */
 	if (gateway->core.links[KCI_OUTPUT].count)
 		kco_config_set_owner_loss(config, CANOPEN_REACTION_STAY);

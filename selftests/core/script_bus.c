@@ -168,6 +168,7 @@ static const struct script_name options[] = {
 	{ "lss-id-resets-node", CANOPEN_OPTION_LSS_ID_RESETS_NODE },
 	{ "start-by-bit-2", CANOPEN_OPTION_START_BY_BIT_2 },
 	{ "padded-rpdos", CANOPEN_OPTION_PADDED_RPDOS },
+	{ "owner-loss-silences", CANOPEN_OPTION_OWNER_LOSS_SILENCES },
 	{},
 };
 

@@ -67,6 +67,8 @@ enum canopen_entry_flags {
  *   2 of 0x1F80 is clear.
  * @CANOPEN_OPTION_PADDED_RPDOS: An RPDO that is longer than its mapping is no
  *   error.
+ * @CANOPEN_OPTION_OWNER_LOSS_SILENCES: Send no heartbeat while the owner is
+ *   lost.
  */
 enum canopen_options {
 	CANOPEN_OPTION_START_AT_POWER_ON = 1,
@@ -78,6 +80,7 @@ enum canopen_options {
 	CANOPEN_OPTION_LSS_ID_RESETS_NODE = 64,
 	CANOPEN_OPTION_START_BY_BIT_2 = 128,
 	CANOPEN_OPTION_PADDED_RPDOS = 256,
+	CANOPEN_OPTION_OWNER_LOSS_SILENCES = 512,
 };
 
 /**

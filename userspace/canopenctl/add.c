@@ -105,7 +105,8 @@ const struct command add_command[] = {
 			{ OPT_OPTION, "start-at-power-on, timer-ignores-inhibit,\n"
 				      "strict-bus-errors, no-lss, lss-auto-store,\n"
 				      "lss-auto-reset, lss-id-resets-node,\n"
-				      "start-by-bit-2, padded-rpdos" },
+				      "start-by-bit-2, padded-rpdos,\n"
+				      "owner-loss-silences" },
 			{ OPT_BITRATES, "the bit rates that LSS may ask for (all)" },
 			{ OPT_SDO_TIMEOUT, "wait for the other side of a transfer (1000)" },
 			{ OPT_REQUEST_TIMEOUT, "wait for the owner's answer (5000)" },

@@ -76,6 +76,9 @@ definitions:
       -
         name: padded-rpdos
         doc: An RPDO that is longer than its mapping is no error.
+      -
+        name: owner-loss-silences
+        doc: Send no heartbeat while the owner is lost.
   -
     name: reaction
     type: enum

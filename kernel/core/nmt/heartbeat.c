@@ -32,6 +32,10 @@ static void co_heartbeat_send(struct co_node *node, u8 toggle)
 {
 	struct co_slot *slot = &node->heartbeat.slot;
 
+	/* Those who watch a master notice only that its heartbeat is gone, not what it says. */
+	if (co_option(node, CANOPEN_OPTION_OWNER_LOSS_SILENCES) &&
+	    co_error_active(&node->owner.lost))
+		return;
 	co_slot_frame(slot, CO_ID_HEARTBEAT + node->id, 1)[0] = node->state | toggle;
 	co_send(slot);
 }
