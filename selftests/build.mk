@@ -31,7 +31,8 @@ FUZZ_PROGRAMS := $(call programs,selftests/fuzz/*_fuzz.c)
 CORE_FUZZERS := $(filter $(BUILD)/selftests/fuzz/core%,$(FUZZ_PROGRAMS))
 LIB_FUZZERS := $(filter-out $(CORE_FUZZERS),$(FUZZ_PROGRAMS))
 
-cc_san = $(CC) -O1 -g $(SANITIZE)
+# Optimizing the harness's macros takes longer than running them.
+cc_san = $(CC) $(if $(filter %_test.c,$<),-O0,-O1) -g $(SANITIZE)
 cc_coverage = $(CC) -O0 -g --coverage -DCOVERAGE
 cc_fuzz = $(CLANG) -O1 -g $(SANITIZE) -fsanitize=fuzzer-no-link
 $(foreach v,san coverage fuzz,$(eval $(call variant,$v,$$(cc_$v))))

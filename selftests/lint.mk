@@ -19,7 +19,7 @@ C_FILES := $(filter-out $(NETLINK_HEADER),$(filter %.c %.h,$(LINTED)))
 KERNEL_FILES := $(filter kernel/% uapi/% selftests/drivers/%,$(C_FILES))
 # Outside kernel/core, the module compiles only against a kernel; sparse and W=1 read it there.
 HOST_FILES := $(filter kernel/core/%.c lib/%.c userspace/%.c selftests/%.c, \
-	$(filter-out selftests/drivers/%,$(C_FILES)))
+	$(filter-out selftests/drivers/% selftests/peers/%,$(C_FILES)))
 scripts = $(if $(LINTED),$(shell awk 'FNR == 1 && /^\#!.*$1/ { print FILENAME } { nextfile }' $(LINTED)))
 SHELL_FILES := $(sort $(filter %.sh %.bash %/bashrc,$(LINTED)) $(call scripts,sh$$))
 PYTHON_FILES := $(sort $(filter %.py,$(LINTED)) $(call scripts,python))

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* The fieldbuses that the gateway has. */
 #include "gateway/enip/enip.h"
+#include "gateway/ethercat/ethercat.h"
 #include "gateway/gateway.h"
 #include "gateway/modbus/modbus_tcp.h"
+#include "gateway/profibus/profibus.h"
 
 const struct kci_fieldbus *const kci_fieldbuses[] = {
 	&kci_modbus_fieldbus,
 	&kci_enip_fieldbus,
+	&kci_ethercat_fieldbus,
+	&kci_profibus_fieldbus,
 	NULL,
 };
 

@@ -108,3 +108,24 @@ int kci_field_write(struct kci_gateway *gateway, struct kci_caller *caller, unsi
 		return 0;
 	}
 }
+
+uint32_t kci_field_abort(int err)
+{
+	switch (-err) {
+	case 0:
+		return 0;
+	case EROFS:
+	case EACCES:
+		return CANOPEN_ABORT_READ_ONLY;
+	case ENODATA:
+		return CANOPEN_ABORT_TOO_SHORT;
+	case EMSGSIZE:
+		return CANOPEN_ABORT_TOO_LONG;
+	case EINVAL:
+		return CANOPEN_ABORT_VALUE;
+	case EBUSY:
+		return CANOPEN_ABORT_STATE;
+	default:
+		return CANOPEN_ABORT_APPLICATION;
+	}
+}

@@ -262,6 +262,9 @@ int kci_field_check(const struct kci_gateway *gateway, const struct kci_caller *
 int kci_field_write(struct kci_gateway *gateway, struct kci_caller *caller, unsigned int field,
 		    const uint8_t *data, size_t size, enum kci_byte_order order);
 
+/* Return: the SDO abort code for what kci_field_write() has returned, or 0. */
+uint32_t kci_field_abort(int err);
+
 /* Descriptors */
 
 /**

@@ -87,18 +87,6 @@ static void on_read(struct kco_node *node, struct kco_request *request, void *da
 			  kci_field_read(&gateway->core, NULL, field, value, KCI_LITTLE_ENDIAN));
 }
 
-static uint32_t abort_of(int err)
-{
-	switch (-err) {
-	case EINVAL:
-		return CANOPEN_ABORT_VALUE;
-	case EBUSY:
-		return CANOPEN_ABORT_STATE;
-	default:
-		return CANOPEN_ABORT_APPLICATION;
-	}
-}
-
 static void on_write(struct kco_node *node, struct kco_request *request, void *data)
 {
 	const struct canopen_event *event = kco_request_event(request);
@@ -121,7 +109,7 @@ static void on_write(struct kco_node *node, struct kco_request *request, void *d
 	if (!err)
 		err = kci_field_write(core, NULL, field, value, event->size, KCI_LITTLE_ENDIAN);
 	if (err)
-		kco_request_abort(request, abort_of(err));
+		kco_request_abort(request, kci_field_abort(err));
 	else
 		kco_request_discard(request);
 }

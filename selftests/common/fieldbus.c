@@ -10,10 +10,11 @@
 #include "bus.h"
 #include "fieldbus.h"
 
-#define MAX_PACKET  1100
-#define MAX_TEXT    (3 * MAX_PACKET)
-#define CONTEXT	    "01 02 03 04 05 06 07 08"
-#define QUIET_TURNS 20
+#define MAX_PACKET    1100
+#define MAX_TEXT      (3 * MAX_PACKET)
+#define MAX_FORMATTED 65536
+#define CONTEXT	      "01 02 03 04 05 06 07 08"
+#define QUIET_TURNS   20
 
 /* Formats the arguments after @format into the array @text. */
 #define FORMAT(text, format)                                 \
@@ -121,9 +122,20 @@ bool fb_quiet(int fd)
 	return !readable(fd, QUIET_TURNS);
 }
 
+const char *fb_format(const uint8_t *data, size_t size)
+{
+	static char text[3 * MAX_FORMATTED + 1];
+
+	if (size > MAX_FORMATTED)
+		die("too much to format");
+	for (size_t i = 0; i < size; i++)
+		sprintf(text + 3 * i, "%02X ", data[i]);
+	text[size ? 3 * size - 1 : 0] = '\0';
+	return text;
+}
+
 const char *fb_receive(int fd, size_t size)
 {
-	static char text[MAX_TEXT];
 	uint8_t data[MAX_PACKET];
 	size_t used = 0;
 
@@ -138,9 +150,7 @@ const char *fb_receive(int fd, size_t size)
 		used += got;
 	} while (used < size);
 
-	for (size_t i = 0; i < used; i++)
-		sprintf(text + 3 * i, i + 1 < used ? "%02X " : "%02X", data[i]);
-	return text;
+	return fb_format(data, used);
 }
 
 static bool starts_with(const char *text, const char *start)

@@ -33,6 +33,7 @@ extern void (*fb_turn)(void);
 /* Return: a socket that is connected to the gateway's @port. @own_port may be 0. */
 int fb_connect(int type, enum fb_host from, uint16_t own_port, uint16_t port);
 size_t fb_parse(const char *hex, uint8_t *data, size_t room);
+const char *fb_format(const uint8_t *data, size_t size);
 FB_PRINTF void fb_send(int fd, const char *format, ...);
 /* The next @size bytes of a stream; with 0, the next datagram. */
 const char *fb_receive(int fd, size_t size);
