@@ -5,12 +5,14 @@
 #include "gateway/gateway.h"
 #include "gateway/modbus/modbus_tcp.h"
 #include "gateway/profibus/profibus.h"
+#include "gateway/profinet/profinet.h"
 
 const struct kci_fieldbus *const kci_fieldbuses[] = {
 	&kci_modbus_fieldbus,
 	&kci_enip_fieldbus,
 	&kci_ethercat_fieldbus,
 	&kci_profibus_fieldbus,
+	&kci_profinet_fieldbus,
 	NULL,
 };
 
