@@ -71,7 +71,9 @@ const char *kci_address_format(const union kci_address *address, char text[KCI_A
 {
 	char host[INET6_ADDRSTRLEN] = "";
 
-	if (address->any.sa_family == AF_INET) {
+	if (address->any.sa_family == AF_UNIX) {
+		snprintf(text, KCI_ADDRESS_TEXT, "a local client");
+	} else if (address->any.sa_family == AF_INET) {
 		inet_ntop(AF_INET, &address->v4.sin_addr, host, sizeof(host));
 		snprintf(text, KCI_ADDRESS_TEXT, "%s:%u", host, ntohs(address->v4.sin_port));
 	} else {

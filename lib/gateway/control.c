@@ -183,6 +183,30 @@ static int obey(struct kci_gateway *gateway, uint32_t word)
 	return kci_network_command(gateway, command, target_of(gateway, word));
 }
 
+int kci_gateway_order(struct kci_gateway *gateway, unsigned int command, unsigned int node_id)
+{
+	const struct kci_frontend *owner = gateway->controllers.owner;
+	uint32_t word = command << 8 | (node_id ? node_id : KCO_CONTROL_ALL);
+	int err;
+
+	if (owner && owner->controller != KCI_CONTROLLER_ABSENT)
+		return kci_fail(EBUSY, "a controller on %s commands the nodes",
+				owner->fieldbus->title);
+	/* A command that cannot be sent now must not be obeyed later. */
+	if (!gateway->booted || !kci_self_on_bus(&gateway->self))
+		return kci_fail(ENETDOWN, "the gateway is not on the CAN bus");
+	for (unsigned int id = 0; id <= CO_MAX_ID && !is_reset(command); id++) {
+		unsigned int standing = kci_control_standing(gateway, id);
+
+		if (addresses(gateway, word, id) && standing && standing != command)
+			return kci_fail(EBUSY, "the Control Word 0x%08X says otherwise",
+					gateway->control.word);
+	}
+	err = obey(gateway, word);
+	kci_control_update(gateway);
+	return err;
+}
+
 int kci_control_set_word(struct kci_gateway *gateway, uint32_t word)
 {
 	struct kci_control *control = &gateway->control;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* The fieldbuses that the gateway has. */
+#include "gateway/cia309/cia309.h"
 #include "gateway/enip/enip.h"
 #include "gateway/ethercat/ethercat.h"
 #include "gateway/gateway.h"
@@ -13,6 +14,7 @@ const struct kci_fieldbus *const kci_fieldbuses[] = {
 	&kci_ethercat_fieldbus,
 	&kci_profibus_fieldbus,
 	&kci_profinet_fieldbus,
+	&kci_cia309_fieldbus,
 	NULL,
 };
 

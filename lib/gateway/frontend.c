@@ -128,6 +128,37 @@ void kci_frontends_close(struct kci_gateway *gateway)
 	}
 }
 
+void kci_frontends_notify(struct kci_gateway *gateway, const struct canopen_event *event)
+{
+	struct kci_frontend *frontend;
+
+	kci_for_each_frontend(frontend, gateway)
+	{
+		if (!frontend->opened || !frontend->fieldbus->event)
+			continue;
+		frontend->fieldbus->event(frontend, event);
+		gateway->ops->wake(gateway->context);
+	}
+}
+
+unsigned int kci_gateway_node_id(const struct kci_gateway *gateway)
+{
+	return gateway->self.node_id;
+}
+
+bool kci_gateway_knows_id(const struct kci_gateway *gateway, unsigned int node_id)
+{
+	struct canopen_peer peer = { .node_id = node_id };
+
+	return node_id == gateway->self.node_id || gateway->nodes.by_id[node_id] ||
+	       !gateway->ops->peer(gateway->context, &peer);
+}
+
+int kci_gateway_lss(struct kci_gateway *gateway, uint8_t command, uint64_t argument)
+{
+	return gateway->ops->lss(gateway->context, command, argument);
+}
+
 int kci_socket_watch(struct kci_gateway *gateway, struct kci_socket *sock, uint32_t events)
 {
 	sock->gateway = gateway;

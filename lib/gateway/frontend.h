@@ -264,6 +264,22 @@ int kci_field_write(struct kci_gateway *gateway, struct kci_caller *caller, unsi
 
 /* Return: the SDO abort code for what kci_field_write() has returned, or 0. */
 uint32_t kci_field_abort(int err);
+/* The bus, for a front end whose clients speak CANopen. queue.h has their SDO transfers. */
+
+/* Return: the gateway's own node-ID. */
+unsigned int kci_gateway_node_id(const struct kci_gateway *gateway);
+
+/* Is that node-ID the gateway's, a managed node's, or one that has been heard? */
+bool kci_gateway_knows_id(const struct kci_gateway *gateway, unsigned int node_id);
+
+/*
+ * Command a node, or with 0 all, as a Control Word would that does not stand. Return: 0; -EBUSY if
+ * a controller has the outputs or the standing word says otherwise; or why nothing was sent.
+ */
+int kci_gateway_order(struct kci_gateway *gateway, unsigned int command, unsigned int node_id);
+
+/* Send an LSS request, of which @argument is bytes 1 to 7. &kci_fieldbus.event hears replies. */
+int kci_gateway_lss(struct kci_gateway *gateway, uint8_t command, uint64_t argument);
 
 /* Descriptors */
 
@@ -404,6 +420,7 @@ enum kci_record_owner {
  *	    fieldbus that is on, the map has them all, so this must not rely on @check.
  * @describe: print the description file
  * @emcy: a managed node has sent this EMCY frame
+ * @event: a CANOPEN_EVENT_HEARTBEAT or CANOPEN_EVENT_LSS_REPLY
  *
  * Every hook but @open and @close is optional.
  */
@@ -424,6 +441,7 @@ struct kci_fieldbus {
 	int (*describe)(const struct kci_frontend *frontend, FILE *out);
 	void (*emcy)(struct kci_frontend *frontend, unsigned int node_id,
 		     const uint8_t frame[KCI_EMCY_SIZE]);
+	void (*event)(struct kci_frontend *frontend, const struct canopen_event *event);
 };
 
 #endif /* KCI_GATEWAY_FRONTEND_H */

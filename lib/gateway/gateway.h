@@ -68,6 +68,7 @@ struct kci_self {
  * @start: begin a transfer. Unless that fails or it is cancelled, kci_job_done() follows.
  * @cancel: end it
  * @nmt: send a command
+ * @lss: as kci_gateway_lss()
  * @set: as kco_node_set()
  * @store_mode: make this the Control Mode, also of later boots
  * @load: as kci_frontend_load()
@@ -87,6 +88,7 @@ struct kci_gateway_ops {
 	int (*start)(void *context, struct kci_job *job);
 	void (*cancel)(void *context, struct kci_job *job);
 	int (*nmt)(void *context, unsigned int command, unsigned int node_id);
+	int (*lss)(void *context, uint8_t command, uint64_t argument);
 	int (*set)(void *context, struct canopen_value *values, size_t count);
 	int (*store_mode)(void *context, uint32_t mode);
 	ssize_t (*load)(void *context, enum kci_record_owner owner, uint8_t record, void *data,
@@ -192,6 +194,7 @@ int kci_frontends_create(struct kci_gateway *gateway);
 int kci_frontends_check(struct kci_gateway *gateway);
 int kci_frontends_open(struct kci_gateway *gateway);
 void kci_frontends_close(struct kci_gateway *gateway);
+void kci_frontends_notify(struct kci_gateway *gateway, const struct canopen_event *event);
 /* Set a key of any front end. */
 int kci_frontends_configure(struct kci_gateway *gateway, const char *key, const char *value);
 /* Print the description file of that name. */

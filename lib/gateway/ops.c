@@ -10,6 +10,7 @@
 
 #include "device/device.h"
 #include "gateway/device.h"
+#include "node/lss.h"
 #include "profiles/burkert/burkert.h"
 
 #define NS_PER_S	   (1000 * KCI_NS_PER_MS)
@@ -234,6 +235,11 @@ static int op_nmt(void *context, unsigned int command, unsigned int node_id)
 	return kco_nmt_send(node_of(context), command, node_id);
 }
 
+static int op_lss(void *context, uint8_t command, uint64_t argument)
+{
+	return kci_lss_send(node_of(context), command, argument);
+}
+
 static int op_set(void *context, struct canopen_value *values, size_t count)
 {
 	return kco_node_set(node_of(context), values, count);
@@ -367,6 +373,7 @@ const struct kci_gateway_ops kci_gateway_device_ops = {
 	.start = op_start,
 	.cancel = op_cancel,
 	.nmt = op_nmt,
+	.lss = op_lss,
 	.set = op_set,
 	.store_mode = op_store_mode,
 	.load = op_load,

@@ -41,6 +41,10 @@ static void on_event(struct kco_node *node, const struct canopen_event *event, v
 		break;
 	case CANOPEN_EVENT_HEARTBEAT:
 		kci_nodes_heard(core, event->node_id, event->code);
+		kci_frontends_notify(core, event);
+		break;
+	case CANOPEN_EVENT_LSS_REPLY:
+		kci_frontends_notify(core, event);
 		break;
 	case CANOPEN_EVENT_EMCY:
 		kci_nodes_emcy(core, event->node_id, event->data);
@@ -116,7 +120,8 @@ static int gateway_start(struct kco_device *dev)
 	const uint64_t events = KCO_EVENT(CANOPEN_EVENT_RESET) | KCO_EVENT(CANOPEN_EVENT_STATE) |
 				KCO_EVENT(CANOPEN_EVENT_HEARTBEAT) | KCO_EVENT(CANOPEN_EVENT_EMCY) |
 				KCO_EVENT(CANOPEN_EVENT_BUS) | KCO_EVENT(CANOPEN_EVENT_OWNER) |
-				KCO_EVENT(CANOPEN_EVENT_ERROR) | KCO_EVENT(KCO_EVENT_GAP);
+				KCO_EVENT(CANOPEN_EVENT_ERROR) |
+				KCO_EVENT(CANOPEN_EVENT_LSS_REPLY) | KCO_EVENT(KCO_EVENT_GAP);
 	struct kci_gateway_device *gateway = kci_gateway_of(dev);
 	uint32_t mode = control_entry(gateway, KCI_SUB_CONTROL_MODE);
 

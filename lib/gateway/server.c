@@ -129,11 +129,17 @@ static bool client_serve(struct kci_client *client)
 	return !kci_socket_watch(gateway, &client->socket, congested ? EPOLLOUT : EPOLLIN);
 }
 
+static bool client_turn(struct kci_client *client)
+{
+	return (client->congested || client_receive(client)) && client_serve(client);
+}
+
 static void client_ready(struct kci_socket *sock)
 {
 	struct kci_client *client = container_of(sock, struct kci_client, socket);
+	const struct kci_protocol *protocol = client->listener->protocol;
 
-	if (!(client->congested || client_receive(client)) || !client_serve(client))
+	if (protocol->take_turn ? !protocol->take_turn(client) : !client_turn(client))
 		client_close(client);
 }
 
@@ -158,7 +164,9 @@ static struct kci_client *find_room(struct kci_listener *listener)
 
 void kci_listener_adopt(struct kci_listener *listener, int fd, const union kci_address *peer)
 {
-	bool admitted = kci_frontend_admits(listener->frontend, peer);
+	/* The permissions of a Unix socket are its allow-list. */
+	bool admitted = peer->any.sa_family == AF_UNIX ||
+			kci_frontend_admits(listener->frontend, peer);
 	struct kci_client *client = admitted ? find_room(listener) : NULL;
 	struct kci_gateway *gateway = gateway_of(listener);
 	char text[KCI_ADDRESS_TEXT];

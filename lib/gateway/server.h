@@ -35,6 +35,8 @@ struct kci_protocol {
 	ssize_t (*measure)(const uint8_t *header);
 	/* Answer a whole request. The socket has room for the reply. False hangs up. */
 	bool (*serve)(struct kci_client *client, const uint8_t *request, size_t size);
+	/* In place of those three: read and write as the protocol sees fit. False hangs up. */
+	bool (*take_turn)(struct kci_client *client);
 	/* Such a client never has to make room for a new one. */
 	bool (*is_controller)(const struct kci_client *client);
 	/* The client is gone. */

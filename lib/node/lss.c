@@ -7,14 +7,9 @@
 #include <string.h>
 
 #include "handle.h"
+#include "lss.h"
 
 #define DEFAULT_TIMEOUT_MS 100
-
-enum lss_error {
-	LSS_UNSUPPORTED = 1,
-	LSS_STORAGE_FAILED = 2,
-	LSS_VENDOR_ERROR = 0xff,
-};
 
 static const unsigned int bitrates[] = {
 	1000000, 800000, 500000, 250000, 125000, 0, 50000, 20000, 10000,
@@ -51,18 +46,25 @@ static uint64_t reply_deadline(const struct kco_node *node)
 	       (node->lss_timeout_ms ? node->lss_timeout_ms : DEFAULT_TIMEOUT_MS) * KCI_NS_PER_MS;
 }
 
-/* @argument is bytes 1 to 7 of the frame. */
-static int tell(struct kco_node *node, uint8_t command, uint64_t argument)
+int kci_lss_send(struct kco_node *node, uint8_t command, uint64_t argument)
 {
-	uint64_t deadline = reply_deadline(node);
 	struct canopen_lss frame;
 	int err;
 
 	kci_put_le(frame.data, sizeof(frame.data), argument << 8 | command);
+	err = kci_ioctl(node, CANOPEN_IOC_LSS, &frame);
+	return err ? kci_node_fail(node, err, "cannot send an LSS request") : 0;
+}
+
+static int tell(struct kco_node *node, uint8_t command, uint64_t argument)
+{
+	uint64_t deadline = reply_deadline(node);
+
 	for (;;) {
-		err = kci_ioctl(node, CANOPEN_IOC_LSS, &frame);
+		int err = kci_lss_send(node, command, argument);
+
 		if (err != -EAGAIN || kci_now() >= deadline)
-			return err ? kci_node_fail(node, err, "cannot send an LSS request") : 0;
+			return err;
 		err = kci_wait_until(node, kci_now() + KCI_NS_PER_MS);
 		if (err < 0)
 			return err;
@@ -136,13 +138,13 @@ static int configure(struct kco_node *node, uint8_t command, uint64_t argument, 
 
 	if (err || !code)
 		return err;
-	if (code == LSS_UNSUPPORTED)
+	if (code == KCI_LSS_UNSUPPORTED)
 		return kci_fail(EREMOTEIO, "%s: the device %s", node->name, refusal);
-	if (code == LSS_STORAGE_FAILED && command == CO_LSS_STORE)
+	if (code == KCI_LSS_STORAGE_FAILED && command == CO_LSS_STORE)
 		return kci_fail(EREMOTEIO, "%s: the device's storage failed", node->name);
 	return kci_fail(EREMOTEIO, "%s: the device refuses with %s error %u", node->name,
-			code == LSS_VENDOR_ERROR ? "its vendor's" : "LSS",
-			code == LSS_VENDOR_ERROR ? (uint8_t)(result >> 8) : code);
+			code == KCI_LSS_VENDOR_ERROR ? "its vendor's" : "LSS",
+			code == KCI_LSS_VENDOR_ERROR ? (uint8_t)(result >> 8) : code);
 }
 
 int kco_lss_switch_all(struct kco_node *node, enum kco_lss_state state)
