@@ -84,7 +84,7 @@ enum kco_measurement {
 /**
  * kco_burkert_measure() - supply a measurement of the device's health
  * @device: the device
- * @what: which
+ * @what: the quantity that was measured
  * @value: in the unit that @what has
  *
  * The profile keeps the extremes.

@@ -164,8 +164,20 @@ KCO_API struct kco_entry *kco_dict_next(const struct kco_dict *dict, const struc
 #define kco_dict_for_each(entry, dict) \
 	for ((entry) = NULL; ((entry) = kco_dict_next((dict), (entry)));)
 
-/* How many entries and objects there are. */
+/**
+ * kco_dict_entries() - count the entries
+ * @dict: the dictionary
+ *
+ * Return: how many sub-indices all objects have together.
+ */
 KCO_API size_t kco_dict_entries(const struct kco_dict *dict);
+
+/**
+ * kco_dict_objects() - count the objects
+ * @dict: the dictionary
+ *
+ * Return: how many indices have an entry.
+ */
 KCO_API size_t kco_dict_objects(const struct kco_dict *dict);
 
 enum kco_object_code {
@@ -187,14 +199,56 @@ enum kco_object_code {
 KCO_API int kco_dict_set_object(struct kco_dict *dict, uint16_t index, unsigned int code,
 				const char *name);
 
-/* An object's name and enum kco_object_code; "" and 0 if there is no such object. */
+/**
+ * kco_dict_object_name() - read an object's name
+ * @dict: the dictionary
+ * @index: object
+ *
+ * Return: the name, valid until the object changes; "" if there is no such object.
+ */
 KCO_API const char *kco_dict_object_name(const struct kco_dict *dict, uint16_t index);
+
+/**
+ * kco_dict_object_code() - tell whether an object is a variable, an array or a record
+ * @dict: the dictionary
+ * @index: object
+ *
+ * Return: enum kco_object_code, or 0 if there is no such object.
+ */
 KCO_API unsigned int kco_dict_object_code(const struct kco_dict *dict, uint16_t index);
 
-/* What a DCF commissions: the node-ID (1 to 127, or 255), and bit/s in whole kbit/s; or 0. */
+/**
+ * kco_dict_node_id() - read the node-ID that a DCF commissions
+ * @dict: the dictionary
+ *
+ * Return: 1 to 127, 255 for unconfigured, or 0 if none is given.
+ */
 KCO_API unsigned int kco_dict_node_id(const struct kco_dict *dict);
+
+/**
+ * kco_dict_set_node_id() - set the node-ID that a DCF commissions
+ * @dict: the dictionary
+ * @node_id: 1 to 127, 255 for unconfigured, or 0 for none
+ *
+ * Return: 0 or -EINVAL.
+ */
 KCO_API int kco_dict_set_node_id(struct kco_dict *dict, unsigned int node_id);
+
+/**
+ * kco_dict_bitrate() - read the bit rate that a DCF commissions
+ * @dict: the dictionary
+ *
+ * Return: bit/s, or 0 if none is given.
+ */
 KCO_API unsigned int kco_dict_bitrate(const struct kco_dict *dict);
+
+/**
+ * kco_dict_set_bitrate() - set the bit rate that a DCF commissions
+ * @dict: the dictionary
+ * @bitrate: bit/s, a multiple of 1000 up to 1,000,000; or 0 for none
+ *
+ * Return: 0 or -EINVAL.
+ */
 KCO_API int kco_dict_set_bitrate(struct kco_dict *dict, unsigned int bitrate);
 
 /**
@@ -271,23 +325,92 @@ KCO_API int kco_dict_check(const struct kco_dict *dict, unsigned int node_id, kc
 
 /* Entries */
 
+/**
+ * kco_entry_index() - tell which object an entry belongs to
+ * @entry: the entry
+ *
+ * Return: the index.
+ */
 KCO_API uint16_t kco_entry_index(const struct kco_entry *entry);
+
+/**
+ * kco_entry_sub() - tell an entry's place in its object
+ * @entry: the entry
+ *
+ * Return: the sub-index.
+ */
 KCO_API uint8_t kco_entry_sub(const struct kco_entry *entry);
 
-/* enum canopen_type. Changing it unsets every slot and the capacity. */
+/**
+ * kco_entry_type() - read an entry's data type
+ * @entry: the entry
+ *
+ * Return: enum canopen_type.
+ */
 KCO_API unsigned int kco_entry_type(const struct kco_entry *entry);
+
+/**
+ * kco_entry_set_type() - change an entry's data type
+ * @entry: the entry
+ * @type: enum canopen_type
+ *
+ * A change unsets the default, the limits, the parameter value and the capacity.
+ *
+ * Return: 0 or -EINVAL.
+ */
 KCO_API int kco_entry_set_type(struct kco_entry *entry, unsigned int type);
 
-/* enum canopen_access */
+/**
+ * kco_entry_access() - tell whether the bus may read and write an entry
+ * @entry: the entry
+ *
+ * Return: enum canopen_access.
+ */
 KCO_API unsigned int kco_entry_access(const struct kco_entry *entry);
+
+/**
+ * kco_entry_set_access() - choose whether the bus may read and write an entry
+ * @entry: the entry
+ * @access: enum canopen_access
+ *
+ * Return: 0 or -EINVAL.
+ */
 KCO_API int kco_entry_set_access(struct kco_entry *entry, unsigned int access);
 
-/* Never NULL. At most KCO_MAX_NAME bytes, and not always UTF-8. */
+/**
+ * kco_entry_name() - read an entry's name
+ * @entry: the entry
+ *
+ * Return: the name, which is not always UTF-8 and is valid until it changes; "" if it has
+ * none.
+ */
 KCO_API const char *kco_entry_name(const struct kco_entry *entry);
+
+/**
+ * kco_entry_set_name() - change an entry's name
+ * @entry: the entry
+ * @name: at most KCO_MAX_NAME bytes, which are copied; or NULL for none
+ *
+ * Return: 0, -EINVAL if it is too long, or -ENOMEM.
+ */
 KCO_API int kco_entry_set_name(struct kco_entry *entry, const char *name);
 
-/* CANOPEN_ENTRY_MAPPABLE, CANOPEN_ENTRY_NO_DATA and CANOPEN_ENTRY_KEEP; setting replaces all. */
+/**
+ * kco_entry_flags() - read an entry's flags
+ * @entry: the entry
+ *
+ * Return: CANOPEN_ENTRY_*, as kco_entry_set_flags() takes them.
+ */
 KCO_API unsigned int kco_entry_flags(const struct kco_entry *entry);
+
+/**
+ * kco_entry_set_flags() - replace all of an entry's flags
+ * @entry: the entry
+ * @flags: CANOPEN_ENTRY_MAPPABLE, CANOPEN_ENTRY_NO_DATA, CANOPEN_ENTRY_KEEP and
+ * 	CANOPEN_ENTRY_TRANSIENT
+ *
+ * Return: 0, or -EINVAL for any other flag.
+ */
 KCO_API int kco_entry_set_flags(struct kco_entry *entry, unsigned int flags);
 
 /**

@@ -166,7 +166,7 @@ KCO_API const struct kco_consumer *kco_info_consumer(const struct kco_info *info
 /**
  * kco_info_counter() - one of a node's counters
  * @info: the snapshot
- * @counter: which
+ * @counter: CANOPEN_COUNTER_*
  *
  * Return: its value, or 0 for one that the kernel does not keep.
  */
