@@ -18,7 +18,7 @@ struct netlink_ext_ack;
  * @dead: deleted, so only the dictionary's description may be used. Set under the RTNL as well.
  * @files: all that are open
  * @subscribers: those of them that want events
- * @nr_subscribers: see @subscribers
+ * @nr_subscribers: the length of @subscribers
  * @owner: one of @files, or NULL
  * @setter: the file whose batch is being set, or NULL
  * @nr_transfers: of all @files

@@ -31,7 +31,7 @@ struct canopen_queue {
  * @dev: the node, with a reference
  * @link: in &canopen_dev.files
  * @subscriber: in &canopen_dev.subscribers while @queue has a ring
- * @queue: see the struct
+ * @queue: the events that wait to be read
  * @wait: for something to read, or the node's deletion
  * @sdo_lock: guards @transfers and @last_id. Comes before the interface's lock.
  * @transfers: running or ended

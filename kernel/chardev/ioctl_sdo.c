@@ -14,7 +14,7 @@
 /**
  * struct canopen_transfer - a transfer and its value
  * @core: the core's part, which belongs to it until CO_TRANSFER_DONE
- * @file: whose
+ * @file: the descriptor that began it
  * @link: in &canopen_file.transfers
  * @ended: in &canopen_file.ended while @event is unread
  * @event: CANOPEN_EVENT_SDO_DONE, which has the transfer's ID from the start

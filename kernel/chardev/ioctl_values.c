@@ -19,7 +19,7 @@
  * @count: of @items that have been fetched
  * @room: bytes left for their strings and domains
  * @set: the direction
- * @small: see @items
+ * @small: room for a short batch, which then needs no allocation
  */
 struct canopen_items {
 	struct canopen_value __user *user;

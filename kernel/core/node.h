@@ -53,7 +53,7 @@ extern const struct co_config co_default_config;
  * @stored_id: the one that a node reset adopts
  * @started: is on the bus
  * @addressed: CANOPEN_STATUS_ADDRESSED
- * @muted: must not send; its slots wait in @parked
+ * @muted: must not send
  * @resetting: waits for its turn in a reset of all nodes, and hears only NMT meanwhile
  * @told_boot_up: a consumer has reported the boot-up that is being delivered
  * @too_big: building failed for CANOPEN_MAX_MEMORY, not for lack of memory
@@ -65,26 +65,26 @@ extern const struct co_config co_default_config;
  * @nr_timers: how many there are in all
  * @armed: when the port calls co_node_tick()
  * @member: in &co_bus.nodes while @started
- * @parked: see @muted
+ * @parked: the slots that are to be sent once it is no longer @muted
  * @allocations: what co_alloc() has given out
- * @nmt: a service
+ * @nmt: the NMT slave
  * @reset: what is left to do while @resetting
- * @heartbeat: a service
- * @consumers: a service
- * @nr_consumers: see @consumers
- * @link: a service
- * @emcy: a service
- * @sync: a service
- * @time: a service
- * @pdos: a service
- * @mpdo: a service
- * @servers: a service; the first is the default channel
- * @nr_servers: see @servers
- * @client: a service
- * @lss: a service
- * @owner: a service
+ * @heartbeat: the heartbeat producer, and guarding
+ * @consumers: one for each entry of 0x1016
+ * @nr_consumers: elements of @consumers
+ * @link: the errors that the interface's state causes
+ * @emcy: the active errors, and the EMCY producer and consumer
+ * @sync: the SYNC producer and consumer
+ * @time: the TIME producer and consumer
+ * @pdos: the RPDOs and TPDOs
+ * @mpdo: what multiplexed PDOs need beyond that
+ * @servers: the SDO channels; the first is the default one
+ * @nr_servers: elements of @servers
+ * @client: the SDO client
+ * @lss: the LSS slave
+ * @owner: the owner's watchdog, and the requests that wait for it
  * @lines: the inputs and outputs
- * @app: a service
+ * @app: frames that applications send, and LSS replies to them
  */
 struct co_node {
 	struct co_bus *bus;

@@ -25,9 +25,9 @@
  * @job: the next one, if @queued
  * @value: for @job
  * @outcome: of the last one, if @ended
- * @queued: see @job
+ * @queued: @job waits for the thread
  * @working: a job has begun
- * @ended: see @outcome
+ * @ended: a job has ended, and its @outcome has not been taken
  * @closing: the thread ends when nothing is queued
  */
 struct kci_port {

@@ -36,7 +36,7 @@ struct kci_sysfs {
  * struct kci_sysfs_ops - a kind of source; each call returns 0 or -errno
  * @find: open the folder and name the file, without moving an output
  * @read: a value in the source's own unit
- * @write: likewise
+ * @write: takes a value in the same unit
  */
 struct kci_sysfs_ops {
 	int (*find)(struct kci_sysfs *sysfs);

@@ -70,7 +70,7 @@ enum kci_phase {
 /**
  * struct kci_life - what lasts from one node to the next
  * @follows: see kco_device_follow()
- * @on_node: likewise
+ * @on_node: is called when the node comes or goes
  * @data: for @on_node
  * @opened: the layers' open hooks have been called
  * @no_node: the handle for the times without a node
@@ -99,14 +99,14 @@ struct kci_life {
  * @data: the state of each
  * @depth: how many there are; 0 for a plain dictionary
  * @dict: what the node is made from
- * @config: likewise
+ * @config: the settings that the node is made with
  * @settings: from the common keys
  * @switches: from the profile
  * @bindings: from the key "bind", or NULL
  * @program: from the keys of program download, or NULL
  * @phase: where in its life the device is
- * @life: see there
- * @interface: see there
+ * @life: what lasts from one node to the next
+ * @interface: the CAN interface, and its settings
  * @taken_over: see kci_device_taken_over()
  * @returned: see kci_device_returned()
  * @online: see kci_device_online()

@@ -25,7 +25,7 @@ struct nl_sock;
  * @bus_off: the controller is
  * @bitrate: bit/s, or 0 if it has none
  * @rx_errors: the controller's counter, or KCI_LINK_UNKNOWN
- * @tx_errors: likewise
+ * @tx_errors: its counter for sending, or KCI_LINK_UNKNOWN
  * @terminated: 1 if its switchable resistor is on, 0 if off, or KCI_LINK_UNKNOWN
  * @ohms: that resistor
  * @clock: Hz of the controller

@@ -18,7 +18,7 @@ typedef int kci_edit_fn(struct kco_device *dev, struct kci_state *state, const v
  * @apply: makes the node follow the device's state. Runs when the change counts, and again if
  *	   it is undone.
  * @arg: for both; @size bytes of it are copied
- * @size: see @arg
+ * @size: bytes at @arg
  * @request: is answered with the outcome. If the bus has stopped waiting by then, it has seen a
  *	     failure, so the change is undone.
  * @lasting: never undo it, because the bus did not ask for the save

@@ -25,7 +25,7 @@
  * @info: about the first match
  * @matches: how many there are
  * @other_chip: where the last one is
- * @other_offset: see @other_chip
+ * @other_offset: its offset on that chip
  * @chip_lines: the size of a chip that is called @chip_name and lacks @offset, or 0
  * @denied: the number of a chip that may not be opened, or -1
  */

@@ -78,8 +78,8 @@ struct kci_owner {
  * @number: N
  * @name: canopenN
  * @builder: the socket that keeps a node alive until it is started
- * @events: see there
- * @owner: see there
+ * @events: what has been read from @fd, and who listens
+ * @owner: the claims and requests of an owner
  * @transfers: of the SDO client
  * @sdo_timeout_ms: or 0
  * @lss_timeout_ms: or 0

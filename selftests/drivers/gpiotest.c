@@ -49,7 +49,7 @@ struct gpiotest_change {
  * @driven: their levels
  * @wired: the levels of the others
  * @fail: accesses do
- * @set_ns: see above
+ * @set_ns: when a line was last set
  * @changes: how many there have been
  * @history: the last of them
  * @first_irq: of its lines, or 0

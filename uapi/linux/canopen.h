@@ -341,13 +341,13 @@ enum canopen_source {
  *	 full queue drops its oldest event, which shows as a gap.
  * @type: enum canopen_event_type; ignore unknown ones
  * @flags: CANOPEN_EVENT_LAST, CANOPEN_EVENT_CLEARED
- * @index: see the type
- * @sub: see the type
- * @node_id: see the type
- * @code: see the type
- * @id: see the type
- * @size: see the type
- * @data: see the type
+ * @index: the object concerned. @type says which members from here to @data are used.
+ * @sub: a sub-index, or the index of a bit rate
+ * @node_id: the node concerned
+ * @code: a state, a status, or an error or abort code
+ * @id: of a request or a transfer
+ * @size: a length in bytes
+ * @data: a short value, or a frame
  * @source: enum canopen_source
  * @reserved: zero
  */

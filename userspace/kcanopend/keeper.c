@@ -18,11 +18,11 @@
 #define LAST_BACKOFF_MS	 16000
 
 /**
- * struct keeper - see keeper.h
+ * struct keeper - one node, and the thread that runs it
  * @plan: with the node as its one section
  * @files: a checksum of the files that its keys name
- * @bitrate: see keeper_start()
- * @changed: likewise
+ * @bitrate: the rate that another node gives the interface, or 0
+ * @changed: an eventfd, signalled with each new @state
  * @wake: an eventfd, for keeper_poke() and keeper_stop()
  * @thread: owns @device and @failure
  * @device: or NULL between two tries

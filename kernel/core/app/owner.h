@@ -12,8 +12,8 @@
  * @timer: the deadline
  * @event: what the owner reads
  * @data: the bytes of a write
- * @whole: a read must be answered at once, with exactly &canopen_event.size bytes if @exact
- * @exact: see @whole
+ * @whole: a read must be answered in one reply
+ * @exact: that reply must have exactly &canopen_event.size bytes
  * @seen: the owner has read it or an earlier one, and refused none. The asker may clear this.
  * @done: gets the reply and its bytes, or the reason why none will come. NULL for a notice.
  */

@@ -104,7 +104,7 @@ u64 co_timer_next(struct co_node *node, const struct co_timer *timer, u64 due, u
 
 /**
  * co_node_tick() - run the timers that are due
- * @node: whose
+ * @node: the node that has the timers
  * @now: the time
  *
  * Return: when to call again, or CO_NEVER. The port is not told in any other way.

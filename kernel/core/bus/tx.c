@@ -231,7 +231,7 @@ static bool co_tx_idle(const struct co_bus *bus, const struct co_slot *slot)
 
 /**
  * co_send() - send the frame of a slot, now or as soon as possible
- * @slot: which
+ * @slot: holds the frame
  *
  * Return: true if the interface has taken it. If not, &co_slot.sent is called when it does.
  */

@@ -160,7 +160,7 @@ static int co_blob_create(struct co_node *node, struct co_entry *e, const struct
 
 /**
  * co_dict_add() - add the next of the entries that co_dict_plan() has accepted
- * @node: whose
+ * @node: the node that is being built
  * @desc: the entry
  * @data: out: where the caller must put the &co_desc.data_len bytes of the default
  *

@@ -64,10 +64,10 @@ enum co_hook_id {
  * @data: @capacity bytes, of which @len count
  * @shadow: collects a download too long for a stream's buffer, and then trades places with @data
  * @stored: @stored_len bytes that a reset loads, with CO_F_STORED
- * @len: see @data
- * @capacity: see @data
- * @stored_len: see @stored
- * @def_len: see @def
+ * @len: bytes of the present value
+ * @capacity: the most bytes that a value may have
+ * @stored_len: bytes of the stored value
+ * @def_len: bytes of the default
  * @generation: counts changes, so that a long upload notices one
  * @shadow_busy: a download is using @shadow
  * @def: the default, @def_len bytes

@@ -51,18 +51,18 @@ struct co_emcy_consumer {
  * @error_register: the bits that have holders
  * @reg: 0x1001
  * @history: 0x1003:0, followed by @history_room entries
- * @history_room: see @history
+ * @history_room: the most errors that 0x1003 holds
  * @cob_id: 0x1014
  * @inhibit: 0x1015
  * @slot: the frame on its way
  * @timer: ends the inhibit time
  * @last_sent: start of the inhibit time, if @sent_any; CO_NEVER until the frame is on the wire
- * @sent_any: see @last_sent
+ * @sent_any: an EMCY has been sent, so the inhibit time applies
  * @head: oldest of @queue
  * @count: used of @queue
  * @queue: frames that wait for the inhibit time, the slot or the state
  * @consumers: 0x1028
- * @nr_consumers: see @consumers
+ * @nr_consumers: elements of @consumers
  */
 struct co_emcy {
 	struct list_head active;

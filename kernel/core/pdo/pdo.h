@@ -36,8 +36,8 @@ struct co_field {
  * @fields: @room elements, of which @nr_fields count
  * @id: CAN-ID
  * @number: from 1
- * @room: see @mapping
- * @nr_fields: see @fields
+ * @room: the most entries that the mapping record holds
+ * @nr_fields: how many of @fields are mapped
  * @len: bytes of the frame
  * @type: transmission type
  * @mpdo: CO_MPDO_SAM, CO_MPDO_DAM or 0
@@ -69,8 +69,8 @@ struct co_pdo {
  * @link: in &co_pdos.held while @held waits for a SYNC
  * @held: the latest frame
  * @overdue: has missed its deadline
- * @too_short: length error since the last good frame
- * @too_long: likewise
+ * @too_short: a frame was shorter than the mapping, and no good one has followed
+ * @too_long: the same for a longer frame
  */
 struct co_rpdo {
 	struct co_pdo pdo;
@@ -92,7 +92,7 @@ struct co_rpdo {
  * @inhibit_end: no event is sent before then; CO_NEVER until the last frame is on the wire
  * @timer_due: expiry of the event timer
  * @sample: what type 252 took at the last SYNC, if @sampled
- * @sampled: see @sample
+ * @sampled: @sample holds a value
  * @pending: an event waits
  * @periodic: the frame on its way is the event timer's, which keeps its rhythm
  * @counting: the SYNC start value has been seen
@@ -119,10 +119,10 @@ struct co_tpdo {
  * @turns: synchronous TPDOs that a coming SYNC concerns
  * @syncs: SYNCs so far
  * @held: RPDOs that wait for a SYNC
- * @rx: in ascending order
- * @tx: likewise
- * @nr_rx: see @rx
- * @nr_tx: see @tx
+ * @rx: the RPDOs, in ascending order
+ * @tx: the TPDOs, in ascending order
+ * @nr_rx: elements of @rx
+ * @nr_tx: elements of @tx
  * @nr_overdue: RPDOs that have missed their deadline
  * @deadline: active while there are any
  */

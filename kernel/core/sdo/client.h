@@ -28,11 +28,11 @@ enum co_transfer_state {
 /**
  * struct co_transfer - one read or write. The caller provides it zeroed, with @data set.
  * @data: @size bytes to write, or room for as many
- * @size: see @data
+ * @size: bytes at @data
  * @pos: bytes moved; a read has filled just these
  * @total: announced length, if @sized
  * @abort: the outcome, once done
- * @state: see the enum
+ * @state: which reply it waits for
  * @node: the client
  * @link: in &co_client.transfers until done
  * @listener: replies
@@ -42,7 +42,7 @@ enum co_transfer_state {
  * @timeout: for each reply
  * @deadline: for the next one
  * @writing: the direction
- * @sized: see @total
+ * @sized: the length was announced
  * @toggle: of the last segment
  * @in_flight: bytes in the frame that awaits its reply
  * @block: state of a block transfer

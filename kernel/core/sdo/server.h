@@ -30,7 +30,7 @@ enum co_server_state {
  * @request_id: sub 1 of the channel's record; NULL for the default channel
  * @reply_id: sub 2
  * @id: CAN-ID of replies
- * @state: see the enum
+ * @state: what it expects next
  * @key: the entry of the present transfer
  * @step: to be repeated when the owner has answered
  * @command: first byte of the reply that @step is to send

@@ -16,9 +16,9 @@
 
 /**
  * struct co_stream - a value in transit
- * @node: whose
- * @entry: which; NULL while closed
- * @resume: see above
+ * @node: the node that has the entry
+ * @entry: the one that is read or written; NULL while closed
+ * @resume: is given the outcome of a call that returned CO_WAIT
  * @offset: position in the value of the first byte of @buf
  * @total: length of the value, if @sized
  * @head: bytes of @buf that a reader is done with
@@ -26,7 +26,7 @@
  * @version: the owner's epoch if @claimed, else the generation of a blob
  * @old: the number that a write replaced
  * @writing: the direction
- * @sized: see @total
+ * @sized: the length is known in advance
  * @claimed: the owner decides
  * @piecewise: the value may be longer than @buf
  * @complete: the last byte has been fetched, or the owner has accepted it

@@ -96,7 +96,7 @@ struct kci_cia309_client {
  * @client: whose it is, or NULL
  * @next: goes on when the awaited frame has come, or @deadline has
  * @awaited: the first byte of that frame
- * @deadline: see @next
+ * @deadline: when the wait for that frame ends
  * @answered: the frame has come
  * @answer: its bytes 1 to 4
  * @address: the LSS address, as far as it is known
@@ -131,7 +131,7 @@ struct kci_cia309_lss {
  * @listener: either socket
  * @bound: the file at @path is this server's
  * @clients: one for each connection of @listener
- * @lss: see there
+ * @lss: the LSS command that runs
  */
 struct kci_cia309 {
 	struct kci_frontend frontend;

@@ -38,7 +38,7 @@ KCI_EMBED(bs4591_eds, "lib/profiles/bs459x/bs4591.eds");
  * @error_mode: 0x6206:1, for when the node has gone
  * @error_value: 0x6207:1, likewise
  * @limits: 0x6000:1 as the application has given it, if @limits_given
- * @limits_given: see @limits
+ * @limits_given: the application has written 0x6000:1
  * @dead_time_ms: between one relay and the other, if either has a pin
  * @master_timeout_ms: how long after power-on a master has to show up; 0 for ever
  * @master_timer: waits for that
