@@ -70,7 +70,8 @@ static void log_paths(const struct kci_boot *boot)
 	unsigned int linked = 0;
 	struct kci_line *line;
 
-	kci_for_each_node_line(line, node) linked += line->linked;
+	kci_for_each_node_line(line, node)
+		linked += line->linked;
 	kci_gateway_log(boot->gateway, LOG_INFO, "node %u is set up: %u values by PDO, %u by SDO",
 			node->id, linked, node->line_count - linked);
 }
@@ -225,8 +226,7 @@ int kci_boot_begin(struct kci_gateway *gateway, struct kci_managed *node)
 	node->boot->node = node;
 	node->boot->steps = node->file;
 	node->boot->then = write_heartbeat;
-	kci_for_each_node_line(line, node)
-	{
+	kci_for_each_node_line(line, node) {
 		line->refused_mapping = false;
 		line->max_age_ms = gateway->nodes.poll_ms;
 	}

@@ -28,7 +28,9 @@ static bool any_needs_pdo(const struct kci_boot *boot)
 {
 	struct kci_line *line;
 
-	kci_for_each_node_line(line, boot->node) if (needs_pdo(boot, line)) return true;
+	kci_for_each_node_line(line, boot->node)
+		if (needs_pdo(boot, line))
+			return true;
 	return false;
 }
 
@@ -216,8 +218,7 @@ static int fill(struct kci_boot *boot)
 	struct kci_line *line;
 
 	pdo->count = 0;
-	kci_for_each_node_line(line, boot->node)
-	{
+	kci_for_each_node_line(line, boot->node) {
 		unsigned int bits = 8 * line->wire_size;
 
 		if (!needs_pdo(boot, line) || used + bits > CO_PDO_BITS || pdo->count == boot->room)

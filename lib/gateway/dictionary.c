@@ -107,11 +107,13 @@ static void add_controllers(struct builder *b)
 	struct kci_frontend *frontend;
 	unsigned int count = 0, sub = 0;
 
-	kci_for_each_frontend(frontend, b->core) count += frontend->enabled;
+	kci_for_each_frontend(frontend, b->core)
+		count += frontend->enabled;
 	add_object(b, KCI_OD_CONTROLLERS, count, "Controllers");
-	kci_for_each_frontend(frontend, b->core) if (frontend->enabled)
-		add_text(b, KCI_OD_CONTROLLERS, ++sub, kci_fieldbus_name(frontend->fieldbus),
-			 KCI_CONTROLLER_TEXT);
+	kci_for_each_frontend(frontend, b->core)
+		if (frontend->enabled)
+			add_text(b, KCI_OD_CONTROLLERS, ++sub,
+				 kci_fieldbus_name(frontend->fieldbus), KCI_CONTROLLER_TEXT);
 	kco_dict_remove(b->dict, KCI_OD_STATUS, -1);
 	add_entry(b, KCI_OD_STATUS, 0, CANOPEN_TYPE_U32, CANOPEN_ACCESS_RO, "Gateway status",
 		  CANOPEN_ENTRY_KEEP);
@@ -146,13 +148,15 @@ static void add_nodes(struct builder *b)
 		b->err = kci_fail(EINVAL,
 				  "the managed nodes need 1016: watch a node with 'node ID'");
 
-	kci_for_each_node(node, b->core) highest = node->id;
+	kci_for_each_node(node, b->core)
+		highest = node->id;
 	add_object(b, CO_OD_CONSUMER_TIME, b->core->nodes.count, "Consumer Heartbeat Time");
 	add_object(b, CO_OD_EMCY_CONSUMER, highest, "Emergency Consumer");
 	add_object(b, KCI_OD_NODE_STATE, highest, "Node states");
 	add_object(b, KCI_OD_NODE_EMCY, highest, "Node EMCYs");
 	add_object(b, KCI_OD_NODE_CAUSE, highest, "Node faults");
-	kci_for_each_node(node, b->core) add_node(b, node, ++number);
+	kci_for_each_node(node, b->core)
+		add_node(b, node, ++number);
 
 	/* One node's lost heartbeat must not end the PDOs of the others. */
 	add_object(b, CO_OD_ERROR_BEHAVIOUR, 1, "Error Behaviour");
@@ -196,8 +200,7 @@ int kci_gateway_set_fallbacks(struct kci_gateway_device *gateway)
 {
 	const struct kci_line *line;
 
-	kci_for_each_line(line, &gateway->core.images[KCI_OUTPUT])
-	{
+	kci_for_each_line(line, &gateway->core.images[KCI_OUTPUT]) {
 		struct canopen_value value = kci_line_own_entry(&gateway->core, line);
 		int err;
 

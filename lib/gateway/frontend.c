@@ -31,8 +31,7 @@ int kci_frontends_configure(struct kci_gateway *gateway, const char *name, const
 {
 	struct kci_frontend *frontend;
 
-	kci_for_each_frontend(frontend, gateway)
-	{
+	kci_for_each_frontend(frontend, gateway) {
 		const struct kci_frontend_key *keys = frontend->fieldbus->keys;
 
 		for (const struct kci_frontend_key *key = keys; key->about.name; key++) {
@@ -68,8 +67,7 @@ int kci_frontends_check(struct kci_gateway *gateway)
 {
 	struct kci_frontend *frontend;
 
-	kci_for_each_frontend(frontend, gateway)
-	{
+	kci_for_each_frontend(frontend, gateway) {
 		int err = frontend->enabled ? check_frontend(frontend) : 0;
 
 		if (err)
@@ -82,8 +80,7 @@ int kci_frontends_describe(struct kci_gateway *gateway, const char *name, FILE *
 {
 	struct kci_frontend *frontend;
 
-	kci_for_each_frontend(frontend, gateway)
-	{
+	kci_for_each_frontend(frontend, gateway) {
 		const struct kci_fieldbus *fieldbus = frontend->fieldbus;
 		int err;
 
@@ -99,8 +96,7 @@ int kci_frontends_open(struct kci_gateway *gateway)
 {
 	struct kci_frontend *frontend;
 
-	kci_for_each_frontend(frontend, gateway)
-	{
+	kci_for_each_frontend(frontend, gateway) {
 		int err;
 
 		if (!frontend->enabled)
@@ -120,8 +116,7 @@ void kci_frontends_close(struct kci_gateway *gateway)
 
 	/* The gateway's own end is no loss of a controller. */
 	gateway->controllers = (struct kci_controllers){};
-	kci_for_each_frontend(frontend, gateway)
-	{
+	kci_for_each_frontend(frontend, gateway) {
 		if (frontend->opened)
 			frontend->fieldbus->close(frontend);
 		frontend->opened = false;
@@ -132,8 +127,7 @@ void kci_frontends_notify(struct kci_gateway *gateway, const struct canopen_even
 {
 	struct kci_frontend *frontend;
 
-	kci_for_each_frontend(frontend, gateway)
-	{
+	kci_for_each_frontend(frontend, gateway) {
 		if (!frontend->opened || !frontend->fieldbus->event)
 			continue;
 		frontend->fieldbus->event(frontend, event);

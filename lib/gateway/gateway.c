@@ -52,7 +52,8 @@ void kci_gateway_release(struct kci_gateway *gateway)
 {
 	struct kci_frontend *frontend;
 
-	kci_for_each_frontend(frontend, gateway) free(frontend);
+	kci_for_each_frontend(frontend, gateway)
+		free(frontend);
 	kci_nodes_release(gateway);
 	kci_images_release(gateway);
 	for (enum kci_direction direction = 0; direction < KCI_DIRECTIONS; direction++)
@@ -212,8 +213,9 @@ void kci_gateway_run(struct kci_gateway *gateway)
 	struct kci_frontend *frontend;
 
 	kci_outputs_flush(gateway);
-	kci_for_each_frontend(frontend, gateway) if (frontend->opened && frontend->fieldbus->run)
-		next = kci_earlier(next, frontend->fieldbus->run(frontend, now));
+	kci_for_each_frontend(frontend, gateway)
+		if (frontend->opened && frontend->fieldbus->run)
+			next = kci_earlier(next, frontend->fieldbus->run(frontend, now));
 	next = kci_earlier(next, kci_controllers_run(gateway, now));
 	next = kci_earlier(next, kci_network_run(gateway, now));
 	next = kci_earlier(next, kci_nodes_run(gateway, now));

@@ -126,8 +126,7 @@ static int lay_out(struct kci_gateway *gateway, struct kci_image *image)
 	image->size = 0;
 	image->lacking = 0;
 	memset(image->bytes, 0, sizeof(image->bytes));
-	kci_for_each_line(line, image)
-	{
+	kci_for_each_line(line, image) {
 		int err = place(gateway, image, line);
 
 		if (err)
@@ -146,7 +145,8 @@ int kci_images_lay_out(struct kci_gateway *gateway)
 	struct kci_image *outputs = &gateway->images[KCI_OUTPUT];
 	struct kci_managed *node;
 
-	kci_for_each_node(node, gateway) node->stale = 0;
+	kci_for_each_node(node, gateway)
+		node->stale = 0;
 	for (enum kci_direction direction = 0; direction < KCI_DIRECTIONS; direction++) {
 		int err = lay_out(gateway, &gateway->images[direction]);
 
@@ -207,8 +207,7 @@ uint32_t kci_image_signature(const struct kci_gateway *gateway)
 	for (enum kci_direction direction = 0; direction < KCI_DIRECTIONS; direction++) {
 		const struct kci_line *line;
 
-		kci_for_each_line(line, &gateway->images[direction])
-		{
+		kci_for_each_line(line, &gateway->images[direction]) {
 			sum = kci_crc32(sum, line->value.source, strlen(line->value.source));
 			sum = kci_crc32(sum, &line->value.type, sizeof(line->value.type));
 		}

@@ -88,8 +88,7 @@ void kci_inputs_lose(struct kci_gateway *gateway, struct kci_managed *node)
 {
 	struct kci_line *line;
 
-	kci_for_each_node_line(line, node)
-	{
+	kci_for_each_node_line(line, node) {
 		if (line->value.direction != KCI_INPUT)
 			continue;
 		line->due = 0;

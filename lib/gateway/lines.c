@@ -278,8 +278,7 @@ static int resolve_lines(struct kci_image *image, const struct kci_managed *node
 {
 	struct kci_line *line;
 
-	kci_for_each_line(line, image)
-	{
+	kci_for_each_line(line, image) {
 		bool is_state;
 		int err;
 
@@ -367,8 +366,7 @@ int kci_lines_resolve(struct kci_gateway *gateway)
 	if (err)
 		return err;
 
-	kci_for_each_node(node, gateway)
-	{
+	kci_for_each_node(node, gateway) {
 		free(node->lines);
 		node->lines = calloc(counts[node->id] + 1, sizeof(struct kci_line *));
 		node->line_count = 0;

@@ -52,8 +52,7 @@ static void choose_columns(struct map *map)
 			      { "direction", "offset", "size", "type", "source", "name", "safe" } };
 	kci_for_each_frontend(frontend, map->gateway)
 		any_on |= frontend->enabled && frontend->fieldbus->locate;
-	kci_for_each_frontend(frontend, map->gateway)
-	{
+	kci_for_each_frontend(frontend, map->gateway) {
 		if (!frontend->fieldbus->locate || (any_on && !frontend->enabled))
 			continue;
 		map->frontends[heading->count - COLUMN_FIELDBUSES] = frontend;
@@ -106,8 +105,7 @@ static int for_each_row(struct map *map, row_fn *fn)
 	for (enum kci_direction direction = 0; direction < KCI_DIRECTIONS; direction++) {
 		const struct kci_line *line;
 
-		kci_for_each_line(line, &map->gateway->images[direction])
-		{
+		kci_for_each_line(line, &map->gateway->images[direction]) {
 			struct row row;
 			int err = make_row(map, line, &row);
 

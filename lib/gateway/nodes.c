@@ -31,9 +31,9 @@ struct kci_line *kci_managed_line(const struct kci_managed *node, enum kci_direc
 {
 	struct kci_line *line;
 
-	kci_for_each_node_line(line, node) if (line->value.direction == direction &&
-					       line->index == index &&
-					       line->sub == sub) return line;
+	kci_for_each_node_line(line, node)
+		if (line->value.direction == direction && line->index == index && line->sub == sub)
+			return line;
 	return NULL;
 }
 
@@ -68,8 +68,7 @@ void kci_nodes_release(struct kci_gateway *gateway)
 {
 	struct kci_managed *node;
 
-	kci_for_each_node(node, gateway)
-	{
+	kci_for_each_node(node, gateway) {
 		kci_boot_end(node);
 		kco_setup_free(node->file);
 		free(node->lines);
@@ -89,7 +88,8 @@ void kci_nodes_poke(struct kci_gateway *gateway)
 {
 	struct kci_managed *node;
 
-	kci_for_each_node(node, gateway) kci_managed_poke(gateway, node);
+	kci_for_each_node(node, gateway)
+		kci_managed_poke(gateway, node);
 }
 
 void kci_nodes_find_failed(struct kci_gateway *gateway)
@@ -135,7 +135,8 @@ void kci_nodes_pause(struct kci_gateway *gateway)
 {
 	struct kci_managed *node;
 
-	kci_for_each_node(node, gateway) kci_managed_pause(gateway, node);
+	kci_for_each_node(node, gateway)
+		kci_managed_pause(gateway, node);
 }
 
 static void restart(struct kci_gateway *gateway, struct kci_managed *node)
@@ -156,8 +157,7 @@ void kci_nodes_restart(struct kci_gateway *gateway, const char *cause)
 {
 	struct kci_managed *node;
 
-	kci_for_each_node(node, gateway)
-	{
+	kci_for_each_node(node, gateway) {
 		restart(gateway, node);
 		if (!cause)
 			continue;
@@ -251,16 +251,16 @@ void kci_nodes_emcy(struct kci_gateway *gateway, unsigned int node_id,
 		return;
 	node->emcy = kci_get_le(frame, sizeof(node->emcy));
 	kci_inputs_show_node(gateway, node);
-	kci_for_each_frontend(frontend, gateway) if (frontend->opened && frontend->fieldbus->emcy)
-		frontend->fieldbus->emcy(frontend, node_id, frame);
+	kci_for_each_frontend(frontend, gateway)
+		if (frontend->opened && frontend->fieldbus->emcy)
+			frontend->fieldbus->emcy(frontend, node_id, frame);
 }
 
 void kci_nodes_resync(struct kci_gateway *gateway)
 {
 	struct kci_managed *node;
 
-	kci_for_each_node(node, gateway)
-	{
+	kci_for_each_node(node, gateway) {
 		kci_inputs_lose(gateway, node);
 		if (node->has_heartbeat)
 			recall_heartbeat(gateway, node);

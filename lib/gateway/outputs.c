@@ -45,8 +45,9 @@ void kci_outputs_resend(struct kci_gateway *gateway, struct kci_managed *node)
 {
 	struct kci_line *line;
 
-	kci_for_each_node_line(line, node) if (line->value.direction == KCI_OUTPUT)
-		kci_output_resend(gateway, line);
+	kci_for_each_node_line(line, node)
+		if (line->value.direction == KCI_OUTPUT)
+			kci_output_resend(gateway, line);
 }
 
 void kci_outputs_flush(struct kci_gateway *gateway)
@@ -123,7 +124,8 @@ void kci_outputs_rest(struct kci_gateway *gateway, struct kci_managed *node)
 {
 	struct kci_line *line;
 
-	kci_for_each_node_line(line, node) withdraw(gateway, line);
+	kci_for_each_node_line(line, node)
+		withdraw(gateway, line);
 }
 
 static bool controls_outputs(const struct kci_frontend *frontend, size_t offset)

@@ -37,8 +37,7 @@ static void count_links(const struct kci_managed *node, enum kci_direction direc
 	unsigned int lines = 0, room = BYTE_ROOM;
 	struct kci_line *line;
 
-	kci_for_each_node_line(line, node)
-	{
+	kci_for_each_node_line(line, node) {
 		if (line->value.direction != direction)
 			continue;
 		lines++;
@@ -59,7 +58,8 @@ int kci_pdo_links_create(struct kci_gateway *gateway)
 
 		free(links->links);
 		*links = (struct kci_pdo_links){};
-		kci_for_each_node(node, gateway) count_links(node, direction, links);
+		kci_for_each_node(node, gateway)
+			count_links(node, direction, links);
 		if (links->count > KCI_MAX_LINKS)
 			links->count = KCI_MAX_LINKS;
 		links->links = calloc(links->count + 1, sizeof(*links->links));
@@ -240,7 +240,8 @@ int kci_pdo_link_add(struct kci_gateway *gateway, enum kci_direction direction,
 	work_out(gateway, &mirror);
 	/* A TPDO is sent as it is switched on, and must not have the values of an earlier life. */
 	if (direction == KCI_OUTPUT) {
-		for_each_mapped_line(line, direction, link) kci_output_resend(gateway, line);
+		for_each_mapped_line(line, direction, link)
+			kci_output_resend(gateway, line);
 		kci_outputs_flush(gateway);
 	}
 	ret = configure(gateway, &mirror);
@@ -248,8 +249,7 @@ int kci_pdo_link_add(struct kci_gateway *gateway, enum kci_direction direction,
 		return ret;
 
 	gateway->links[direction].links[mirror.number] = *link;
-	for_each_mapped_line(line, direction, link)
-	{
+	for_each_mapped_line(line, direction, link) {
 		line->linked = true;
 		line->max_age_ms = KCI_OVERDUE_PERIODS * period;
 	}
@@ -271,8 +271,7 @@ void kci_pdo_links_drop(struct kci_gateway *gateway, struct kci_managed *node)
 	bool any = false;
 	struct kci_line *line;
 
-	kci_for_each_node_line(line, node)
-	{
+	kci_for_each_node_line(line, node) {
 		any |= line->linked;
 		line->linked = false;
 	}

@@ -46,8 +46,7 @@ static void put_inputs(struct publication *publication, struct kci_gateway *core
 {
 	struct kci_line *line;
 
-	kci_for_each_line(line, &core->images[KCI_INPUT])
-	{
+	kci_for_each_line(line, &core->images[KCI_INPUT]) {
 		struct canopen_value value;
 
 		if (!all && !line->unpublished)
@@ -65,8 +64,7 @@ static void put_controllers(struct publication *publication, const struct kci_ga
 	struct kci_frontend *frontend;
 	unsigned int sub = 0;
 
-	kci_for_each_frontend(frontend, core)
-	{
+	kci_for_each_frontend(frontend, core) {
 		char text[KCI_CONTROLLER_TEXT];
 		enum kci_controller_state state;
 		const char *peer;
@@ -92,8 +90,7 @@ void kci_gateway_publish(struct kci_gateway_device *gateway, bool all)
 	put_number(&publication, word.index, word.sub, core->control.word);
 	put_number(&publication, KCI_OD_STATUS, 0, core->control.status);
 	put_inputs(&publication, core, all);
-	kci_for_each_node(node, core)
-	{
+	kci_for_each_node(node, core) {
 		if (!all && !node->unpublished)
 			continue;
 		node->unpublished = false;

@@ -64,7 +64,9 @@ struct fake_entry *fake_entry(unsigned int id, uint16_t index, uint8_t sub)
 {
 	struct fake_entry *entry;
 
-	for_each_entry(entry, id) if (entry->index == index && entry->sub == sub) return entry;
+	for_each_entry(entry, id)
+		if (entry->index == index && entry->sub == sub)
+			return entry;
 	return NULL;
 }
 
@@ -145,8 +147,7 @@ void fake_bus_create(void)
 {
 	const struct kci_managed *node;
 
-	kci_for_each_node(node, &fake.gateway)
-	{
+	kci_for_each_node(node, &fake.gateway) {
 		if (node->path)
 			define_from_file(node);
 		else
@@ -196,8 +197,7 @@ static void receive_pdo(unsigned int id, uint16_t index, uint64_t frame, unsigne
 	unsigned int shift = 0;
 	uint32_t mapping;
 
-	for_each_mapping(mapping, id, index)
-	{
+	for_each_mapping(mapping, id, index) {
 		struct event event = { EVENT_INPUT, CO_MAPPING_INDEX(mapping),
 				       CO_MAPPING_SUB(mapping), frame >> shift & mask_of(mapping) };
 
@@ -221,18 +221,17 @@ static void send_pdo(unsigned int from, const struct fake_entry *cob_id)
 	uint64_t frame = 0;
 	uint32_t mapping;
 
-	for_each_mapping(mapping, from, cob_id->index)
-	{
+	for_each_mapping(mapping, from, cob_id->index) {
 		frame |= (value_of(from, CO_MAPPING_INDEX(mapping), CO_MAPPING_SUB(mapping)) &
 			  mask_of(mapping))
 			 << shift;
 		shift += CO_MAPPING_BITS(mapping);
 	}
 	for (unsigned int to = from == SELF; to <= (from == SELF ? CO_MAX_ID : SELF); to++)
-		for_each_entry(entry,
-			       to) if (is_pdo(entry, CO_OD_RPDO) && runs(to) &&
-				       !((entry->value ^ cob_id->value) & ~CO_TPDO_NO_REMOTE))
-			receive_pdo(to, entry->index, frame, shift);
+		for_each_entry(entry, to)
+			if (is_pdo(entry, CO_OD_RPDO) && runs(to) &&
+			    !((entry->value ^ cob_id->value) & ~CO_TPDO_NO_REMOTE))
+				receive_pdo(to, entry->index, frame, shift);
 }
 
 static bool carries(unsigned int id, uint16_t index, const struct canopen_value *values,
@@ -243,9 +242,9 @@ static bool carries(unsigned int id, uint16_t index, const struct canopen_value 
 	for (const struct canopen_value *value = values; value < values + count; value++) {
 		if (value->index == index)
 			return true;
-		for_each_mapping(mapping, id,
-				 index) if (mapping >> 8 ==
-					    ((uint32_t)value->index << 8 | value->sub)) return true;
+		for_each_mapping(mapping, id, index)
+			if (mapping >> 8 == ((uint32_t)value->index << 8 | value->sub))
+				return true;
 	}
 	return false;
 }
@@ -255,11 +254,12 @@ static void send_pdos(unsigned int id, const struct canopen_value *values, size_
 {
 	const struct fake_entry *entry;
 
-	for_each_entry(entry, id) if (is_pdo(entry, CO_OD_TPDO) && runs(id) &&
-				      (id == SELF || value_of(id, entry->index, CO_PDO_SUB_TYPE) >=
-							     CO_PDO_EVENT_VENDOR) &&
-				      (!values || carries(id, entry->index, values, count)))
-		send_pdo(id, entry);
+	for_each_entry(entry, id)
+		if (is_pdo(entry, CO_OD_TPDO) && runs(id) &&
+		    (id == SELF ||
+		     value_of(id, entry->index, CO_PDO_SUB_TYPE) >= CO_PDO_EVENT_VENDOR) &&
+		    (!values || carries(id, entry->index, values, count)))
+			send_pdo(id, entry);
 }
 
 void fake_bus_set(const struct canopen_value *values, size_t count)
@@ -356,7 +356,8 @@ static void reset(unsigned int id)
 		add_event((struct event){ EVENT_RESET });
 		return;
 	}
-	for_each_entry(entry, id) entry->value = entry->initial;
+	for_each_entry(entry, id)
+		entry->value = entry->initial;
 	nodes[id].on = true;
 	nodes[id].state = CANOPEN_STATE_INITIALISING;
 	if (is_heard(id))

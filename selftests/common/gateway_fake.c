@@ -268,8 +268,9 @@ void *fake_frontend(const struct kci_fieldbus *fieldbus)
 {
 	struct kci_frontend *frontend;
 
-	kci_for_each_frontend(frontend,
-			      &fake.gateway) if (frontend->fieldbus == fieldbus) return frontend;
+	kci_for_each_frontend(frontend, &fake.gateway)
+		if (frontend->fieldbus == fieldbus)
+			return frontend;
 	abort();
 }
 
@@ -294,7 +295,8 @@ void fake_start_closed(void)
 {
 	struct kci_frontend *frontend;
 
-	kci_for_each_frontend(frontend, &fake.gateway) frontend->opened = frontend->enabled;
+	kci_for_each_frontend(frontend, &fake.gateway)
+		frontend->opened = frontend->enabled;
 	boot();
 }
 
@@ -364,7 +366,8 @@ void fake_run(void)
 		kci_gateway_run(&fake.gateway);
 		while (fake_bus_deliver())
 			busy = true;
-		kci_for_each_node(node, &fake.gateway) busy |= end_transfer(node->id);
+		kci_for_each_node(node, &fake.gateway)
+			busy |= end_transfer(node->id);
 		if (!busy && !woken && fake.deadline > fake.now)
 			return;
 	}
@@ -394,8 +397,9 @@ void fake_pass(uint64_t ns)
 		uint64_t next = kci_earlier(end, fake.deadline);
 		struct kci_managed *node;
 
-		kci_for_each_node(node, &fake.gateway) if (running_job(node->id))
-			next = kci_earlier(next, timeouts[node->id]);
+		kci_for_each_node(node, &fake.gateway)
+			if (running_job(node->id))
+				next = kci_earlier(next, timeouts[node->id]);
 		fake.now = next;
 	}
 }
