@@ -7,6 +7,7 @@
 
 struct kci_ecat *ecat;
 uint32_t ec_address;
+bool (*ec_wire)(uint8_t *frame, size_t size);
 
 static uint8_t frame[ETH_FRAME_LEN];
 static unsigned int counter;
@@ -23,6 +24,8 @@ void ec_start(void)
 
 static bool pass(size_t size)
 {
+	if (ec_wire)
+		return ec_wire(frame, size);
 	kci_ecat_refresh(ecat);
 	if (!kci_esc_frame(&ecat->esc, frame, size, fake.now))
 		return false;

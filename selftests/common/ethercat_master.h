@@ -34,6 +34,8 @@ enum ec_command {
 extern struct kci_ecat *ecat;
 /* The address that the last datagram came back with. */
 extern uint32_t ec_address;
+/* If set, it takes each frame to a slave in another process, and brings it back. */
+extern bool (*ec_wire)(uint8_t *frame, size_t size);
 
 /* Starts a gateway that was configured with the key "ethercat", and boots node 5 if it has it. */
 void ec_start(void);

@@ -19,6 +19,7 @@
 
 #include <pthread.h>
 
+#include "fieldbus.h"
 #include "gateway/profinet/profinet.h"
 
 #define PN_PLC_ADDRESS	  0xac100264 /* 172.16.2.100 */
@@ -152,7 +153,6 @@ void pn_plc_cycle(struct pn_plc *plc);
 
 /* profinet_plc_frames.c */
 
-const char *pn_hex(const uint8_t *data, size_t size);
 /* A frame to the device, or to the group for its @type. */
 void pn_plc_send(struct pn_plc *plc, uint16_t type, const uint8_t *data, size_t size);
 void pn_plc_send_hex(struct pn_plc *plc, uint16_t type, const char *hex);

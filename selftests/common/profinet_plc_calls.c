@@ -126,7 +126,7 @@ const char *pn_plc_block(const struct pn_plc *plc, uint16_t type)
 		struct kci_in block = kci_pn_next_block(&blocks, &found);
 
 		if (found == type)
-			return pn_hex(block.data, block.left);
+			return fb_format(block.data, block.left);
 	}
 	return "none";
 }
@@ -169,7 +169,7 @@ const char *pn_plc_read(struct pn_plc *plc, uint16_t slot, uint16_t subslot, uin
 				      &data);
 
 	snprintf(error, sizeof(error), "error %08X", status);
-	return status ? error : pn_hex(data.data, data.left);
+	return status ? error : fb_format(data.data, data.left);
 }
 
 int64_t pn_plc_read_field(struct pn_plc *plc, enum kco_gateway_field field)

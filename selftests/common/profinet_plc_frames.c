@@ -11,16 +11,6 @@
 #define PCAP_MAGIC    0xa1b2c3d4
 #define PCAP_ETHERNET 1
 
-const char *pn_hex(const uint8_t *data, size_t size)
-{
-	static char text[3 * KCI_PN_MAX_BODY + 1];
-
-	for (size_t i = 0; i < size; i++)
-		sprintf(text + 3 * i, "%02X ", data[i]);
-	text[size ? 3 * size - 1 : 0] = '\0';
-	return text;
-}
-
 static void capture(struct pn_plc *plc, const uint8_t *frame, size_t size)
 {
 	uint64_t us = plc->wire->now() / KCI_NS_PER_US;
@@ -153,7 +143,7 @@ const char *pn_plc_dcp(struct pn_plc *plc, enum pn_dcp_service service, const ch
 	pn_plc_dcp_send(plc, service, blocks);
 	if (!PN_AWAIT(plc, plc->dcp_size && plc->dcp[0] == service))
 		return "silence";
-	return pn_hex(plc->dcp + DCP_HEADER, kci_get_be(plc->dcp + DCP_HEADER - 2, 2));
+	return fb_format(plc->dcp + DCP_HEADER, kci_get_be(plc->dcp + DCP_HEADER - 2, 2));
 }
 
 const char *pn_name_block(const char *name, int qualifier)
@@ -169,7 +159,7 @@ const char *pn_name_block(const char *name, int qualifier)
 	kci_pn_put_text(&out, name);
 	kci_pn_end(&out, length);
 	kci_out_fill(&out, 0, out.used % 2);
-	return pn_hex(block, out.used);
+	return fb_format(block, out.used);
 }
 
 static void confirm_alarm(struct pn_plc *plc, uint16_t number)

@@ -23,7 +23,7 @@ BUILD = Path(os.environ.get("KCANOPEN_BUILD", TOP / "build"))
 
 NEEDS = re.compile(r"^\s*(?://|/?\*|#)\s*test-needs:(.*?)(?:\*/)?$", re.MULTILINE)
 WORDS = {"icount", "sja1000", "echo", "echo-too", "debug", "stock", "guest", "corpus", "slow",
-         "threadirqs-too"}
+         "threadirqs-too", "captures"}
 GUEST_ONLY = {"icount", "sja1000", "echo", "debug", "guest"}
 END = re.compile(r"=== end of test program, status (\d+)$")
 PLAN = re.compile(r"1\.\.(\d+)")
@@ -68,6 +68,8 @@ class Test:
         """Why the test is not meant for this run."""
         if "corpus" in self.needs and not os.environ.get("EDS_CORPUS"):
             return "needs EDS_CORPUS"
+        if "captures" in self.needs and not os.environ.get("CAPTURES"):
+            return "needs CAPTURES"
         if "slow" in self.needs and not os.environ.get("SLOW"):
             return "is for make test-all, or SLOW=1"
         if "debug" in self.needs and kernel != "debug":

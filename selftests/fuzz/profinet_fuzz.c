@@ -41,7 +41,7 @@ static void dcp(struct kci_in in)
 {
 	uint8_t service = kci_in8(&in) % 8;
 
-	pn_plc_dcp_send(plc, service, pn_hex(in.data, in.left));
+	pn_plc_dcp_send(plc, service, fb_format(in.data, in.left));
 }
 
 static void lldp(struct kci_in in)
@@ -139,9 +139,9 @@ static void record(struct kci_in in)
 	if (choice & 4) {
 		pn_plc_read(plc, slot, subslot, index);
 	} else if (choice & 8) {
-		pn_plc_write(plc, slot, subslot, index, pn_hex(in.data, in.left));
+		pn_plc_write(plc, slot, subslot, index, fb_format(in.data, in.left));
 	} else {
-		pn_plc_put_write(plc, &list, slot, subslot, index, pn_hex(in.data, in.left));
+		pn_plc_put_write(plc, &list, slot, subslot, index, fb_format(in.data, in.left));
 		pn_plc_put_write(plc, &list, 0, 1, KCO_GATEWAY_CALL, "01");
 		pn_plc_write_many(plc, &list);
 	}

@@ -86,7 +86,7 @@ TEST(identify_and_set_get_the_samples_answers)
 	EXPECT_EQ(0, plc->dcp_size);
 	pn_plc_dcp(plc, PN_DCP_SET, pn_name_block("i-device", 0));
 	replay_frame("running", 1);
-	EXPECT_STREQ("05 01 03 00 01 52", pn_hex(plc->dcp, 6));
+	EXPECT_STREQ("05 01 03 00 01 52", fb_format(plc->dcp, 6));
 	replay_frame("startup", 2);
 	EXPECT_EQ(0, memcmp(plc->dcp, captured("startup", 3).data + ETH_HLEN + 2, 18));
 }
@@ -118,7 +118,7 @@ TEST(the_start_up_succeeds_with_a_module_diff)
 	plc->ignores_ready = true;
 	ASSERT_TRUE(PN_AWAIT(plc, plc->ready_calls));
 	EXPECT_EQ(0, memcmp(plc->ready + PN_RPC_ARGUMENTS, blocks_of("startup", 10), 32));
-	EXPECT_STREQ("80 80 80 00 40 40 00 40 40", pn_hex(plc->inputs, 9));
+	EXPECT_STREQ("80 80 80 00 40 40 00 40 40", fb_format(plc->inputs, 9));
 	frame = captured("startup", 11);
 	kci_rpc_out_uuid(&(struct kci_out){ frame.data + UDP_PAYLOAD_AT + RPC_ACTIVITY_AT,
 					    PN_UUID },

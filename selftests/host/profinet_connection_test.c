@@ -363,7 +363,7 @@ TEST(an_earlier_fault_is_in_application_ready_and_not_in_an_alarm)
 	ASSERT_TRUE(pn_plc_start(plc, "valves"));
 	EXPECT_STREQ("81 04 00 1C 01 00 00 01 00 00 00 00 00 01 "
 		     "00 02 25 00 01 05 00 02 00 01 00 01 00 00 00 07 80 40",
-		     pn_hex(plc->ready + 52, plc->ready_size - 52));
+		     fb_format(plc->ready + 52, plc->ready_size - 52));
 	pn_fake_pass(2 * CYCLE);
 	EXPECT_EQ(0, plc->alarm_frames);
 	fake_node_boot(5);

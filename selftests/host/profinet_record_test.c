@@ -39,7 +39,7 @@ static uint32_t look_up(const char *inquiry, uint8_t handle[20])
 
 static bool reply_has(const char *hex)
 {
-	return strstr(pn_hex(plc->reply, plc->reply_size), hex);
+	return strstr(fb_format(plc->reply, plc->reply_size), hex);
 }
 
 TEST(the_manuals_read_example_works_on_both_kinds_of_connection)

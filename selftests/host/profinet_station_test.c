@@ -41,11 +41,11 @@ TEST(identify_all_is_answered_with_the_whole_identity)
 {
 	pn_fake_open("profinet-vendor=0x1234", "profinet-device=7");
 	ASSERT_TRUE(answers("FFFF 0000"));
-	EXPECT_STREQ("05 01 03 00 01 52 00 00", pn_hex(plc->dcp, 8));
+	EXPECT_STREQ("05 01 03 00 01 52 00 00", fb_format(plc->dcp, 8));
 	EXPECT_TRUE(answers("0203 0004 1234 0007"));
 	EXPECT_STREQ("02 02 00 08 00 00 76 61 6C 76 65 73 "
 		     "01 02 00 0E 00 01 AC 10 02 0A FF FF FF 00 00 00 00 00",
-		     pn_hex(plc->dcp + 10, 30));
+		     fb_format(plc->dcp + 10, 30));
 	EXPECT_NE(NULL, strstr(pn_plc_dcp(plc, PN_DCP_IDENTIFY, "FFFF 0000"),
 			       "02 03 00 06 00 00 12 34 00 07 02 04 00 04 00 00 01 00"));
 }
@@ -254,7 +254,7 @@ TEST(lldp_is_sent_every_5_s_with_the_names_that_the_plc_chose)
 {
 	pn_fake_open(PN_FAKE_IMAGE);
 	EXPECT_STREQ("02 07 07 76 61 6C 76 65 73 04 09 07 70 6F 72 74 2D 30 30 31 06 02 00 14",
-		     pn_hex(plc->lldp, 24));
+		     fb_format(plc->lldp, 24));
 	pn_fake_pass(4999);
 	EXPECT_EQ(1, plc->lldp_frames);
 	pn_fake_pass(1);
