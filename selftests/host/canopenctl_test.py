@@ -147,7 +147,7 @@ class Help(Case):
     def test_every_command_has_examples_that_use_its_own_options(self):
         self.assertEqual({command.split()[0] for command in commands()}, set(
             "add del list show get set monitor emcy scan sdo nmt watch lss check dump export "
-            "download upload diff pdo flash".split()))
+            "download upload diff pdo flash gateway".split()))
         for command in commands():
             text = output(*command.split(), "--help")
             self.assertEqual(text, output("help", *command.split()))
