@@ -136,6 +136,14 @@ static int fake_nmt(void *context, unsigned int command, unsigned int node_id)
 	return 0;
 }
 
+static int fake_lss(void *context, uint8_t command, uint64_t argument)
+{
+	if (fake.nmt_error || fake.self.bus >= KCI_BUS_OFF)
+		return kci_fail(ENETDOWN, "the bus is down");
+	note("lss %02X;", command);
+	return 0;
+}
+
 static int fake_set(void *context, struct canopen_value *values, size_t count)
 {
 	fake_bus_set(values, count);
@@ -218,6 +226,7 @@ static const struct kci_gateway_ops ops = {
 	.start = fake_start_job,
 	.cancel = fake_cancel,
 	.nmt = fake_nmt,
+	.lss = fake_lss,
 	.set = fake_set,
 	.store_mode = fake_store_mode,
 	.load = fake_load,

@@ -60,7 +60,7 @@ void fake_answer(uint32_t abort, const void *data, size_t size);
 /*
  * What the core has asked of its node since the last call, each with a ";" behind it:
  * "read 9 2000:07", "write 9 2001:04 02", "cancel", "nmt 01 9", "nmt 01 others",
- * "nmt 01 self", "store 00020001", "status 1". The gateway's own entries are on "self".
+ * "nmt 01 self", "lss 04", "store 00020001", "status 1". The gateway's own entries are on "self".
  * The transfers of set-ups and of the image are not among them.
  */
 const char *fake_deeds(void);

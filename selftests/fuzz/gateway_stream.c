@@ -110,8 +110,9 @@ void stream_fuzz(const struct stream_target *target, const uint8_t *data, size_t
 
 		step(target, listener, fds, &in);
 		deeds = fake_deeds();
-		if (read_only && (strstr(deeds, "write") || strstr(deeds, "store") ||
-				  strstr(deeds, has_image ? "nmt 01" : "nmt")))
+		if (read_only &&
+		    (strstr(deeds, "write") || strstr(deeds, "store") || strstr(deeds, "lss") ||
+		     strstr(deeds, has_image ? "nmt 01" : "nmt")))
 			abort();
 	}
 	kci_frontends_close(&fake.gateway);

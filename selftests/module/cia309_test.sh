@@ -51,6 +51,9 @@ test_values_of_each_type_are_written_and_read() {
 	asks 'w 0x2001 0 hex 41 0D 0A' OK
 	asks 'r 0x2001 0 vs' '"A\\x0D\\x0A"'
 	asks 'r 0x2004 0 os' AKH/
+	asks 'w 0x2000 0 td 2 1000' OK
+	asks 'r 0x2000 0' 'E8 03 00 00 02 00'
+	asks 'r 0x2000 0 t' '2 1000'
 	asks 'set sdo_block 1' OK
 	for size in 3000 3001 3002; do
 		blob=$(head -c "$size" /dev/urandom | base64 -w0)
@@ -59,6 +62,10 @@ test_values_of_each_type_are_written_and_read() {
 	done
 	assert_eq "$(canopenctl get "$NODE" Blob --file - | base64 -w0)" "$blob"
 	asks '1 r 0x1018 0 u8' 4
+}
+
+reads_again() {
+	(asks '9 r 0x2010 0 u16' 2)
 }
 
 test_each_mistake_has_its_code_and_the_next_line_is_served() {
@@ -81,8 +88,18 @@ test_each_mistake_has_its_code_and_the_next_line_is_served() {
 	asks '9 r 0x2010 0 u16' 'ERROR:102 #*'
 	asks '9 start' 'ERROR:102 #*'
 	ip link set "$CANIF" up
+	wait_for reads_again
+}
+
+test_what_a_browser_posts_is_not_obeyed() {
+	start_gateway
 	printf 'POST / HTTP/1.1\n9 w 0x2010 0 u16 5\n' >&3
 	assert_eq "$(cat <&3 2>/dev/null || true)" ''
+	connect
+	printf 'POST /%0300000d HTTP/1.1\r\n' 0 >&3
+	hears '\[0\] ERROR:101 #*too long*'
+	printf 'Host: localhost\r\n\r\n9 w 0x2010 0 u16 5\n' >&3
+	assert_eq "$(timeout "$PATIENCE" cat <&3 2>/dev/null || true)" ''
 	assert_eq "$(canopenctl get "$NODE" Gain)" 2
 }
 

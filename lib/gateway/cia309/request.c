@@ -343,8 +343,11 @@ static const struct command *take_command(struct kci_cia309_request *request, co
 		if (!at->verb || kci_same(verb, at->verb))
 			return at;
 	}
-	/* A web page can make a browser post lines of its choice to any port. */
-	if (strstr(request->rest, " HTTP/1."))
+	/*
+	 * A web page can make a browser post lines of its choice to any port. If its first line is
+	 * too long to be read, the header still comes before them.
+	 */
+	if (strstr(request->rest, " HTTP/1.") || kci_same(name, "Host:"))
 		request->client->doomed = true;
 	kci_cia309_refuse(request->client, CIA309_UNKNOWN, "unknown command; 'help' lists them");
 	return NULL;
