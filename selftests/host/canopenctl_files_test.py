@@ -63,7 +63,7 @@ class Files(unittest.TestCase):
         self.assertEqual(json.loads(ctl("check", "--json", path))["warning_count"], 5000)
 
     def test_the_profiles_print_only_what_every_master_reads(self):
-        for profile in "burkert", "bs4591", "bs4592", "gateway":
+        for profile in "burkert", "bs4591", "bs4592", "io", "gateway":
             text = output("kcanopend", "--profile", profile, "--print-eds")
             ctl("check", "--strict", self.file(text))
             self.assertNotIn("BaudRate_100=", text)
