@@ -91,15 +91,22 @@ test_each_mistake_has_its_code_and_the_next_line_is_served() {
 	wait_for reads_again
 }
 
+is_dropped() {
+	local status=0
+
+	read -r -t "$PATIENCE" -u 3 2>/dev/null || status=$?
+	assert_eq "$status" 1
+}
+
 test_what_a_browser_posts_is_not_obeyed() {
 	start_gateway
 	printf 'POST / HTTP/1.1\n9 w 0x2010 0 u16 5\n' >&3
-	assert_eq "$(cat <&3 2>/dev/null || true)" ''
+	is_dropped
 	connect
 	printf 'POST /%0300000d HTTP/1.1\r\n' 0 >&3
 	hears '\[0\] ERROR:101 #*too long*'
 	printf 'Host: localhost\r\n\r\n9 w 0x2010 0 u16 5\n' >&3
-	assert_eq "$(timeout "$PATIENCE" cat <&3 2>/dev/null || true)" ''
+	is_dropped
 	assert_eq "$(canopenctl get "$NODE" Gain)" 2
 }
 

@@ -97,6 +97,7 @@ struct kci_cia309_client {
  * @next: goes on when the awaited frame has come, or @deadline has
  * @awaited: the first byte of that frame
  * @deadline: when the wait for that frame ends
+ * @overdue: that time has passed, and @deadline now leaves a moment to read what has come
  * @answered: the frame has come
  * @answer: its bytes 1 to 4
  * @address: the LSS address, as far as it is known
@@ -112,6 +113,7 @@ struct kci_cia309_lss {
 	void (*next)(struct kci_cia309_lss *lss);
 	uint8_t awaited;
 	uint64_t deadline;
+	bool overdue;
 	bool answered;
 	uint32_t answer;
 	uint32_t address[CO_IDENTITY_FIELDS];

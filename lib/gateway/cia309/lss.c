@@ -8,6 +8,7 @@
 #include "node/lss.h"
 
 #define DEFAULT_SCAN_MS 100
+#define CATCH_UP_MS	1
 #define FIRST_GIVEN_ID	2
 #define TOP_BIT		31
 #define CONFIRM		(-1)
@@ -48,6 +49,11 @@ static bool tell(struct kci_cia309_lss *lss, uint8_t command, uint64_t argument)
 	return false;
 }
 
+static uint64_t time_after(const struct kci_cia309_lss *lss, uint32_t ms)
+{
+	return kci_gateway_now(kci_cia309_gateway(lss->client)) + ms * KCI_NS_PER_MS;
+}
+
 static void ask(struct kci_cia309_lss *lss, uint8_t command, uint64_t argument,
 		void (*next)(struct kci_cia309_lss *lss))
 {
@@ -59,8 +65,9 @@ static void ask(struct kci_cia309_lss *lss, uint8_t command, uint64_t argument,
 	lss->awaited = command == CO_LSS_SELECT_SERIAL ? CO_LSS_SELECTED : command;
 	if (is_scan)
 		lss->awaited = CO_LSS_IDENTIFIED;
-	lss->deadline = kci_gateway_now(kci_cia309_gateway(lss->client)) + ms * KCI_NS_PER_MS;
-	tell(lss, command, argument);
+	lss->overdue = false;
+	if (tell(lss, command, argument))
+		lss->deadline = time_after(lss, ms);
 }
 
 void kci_cia309_lss_heard(struct kci_cia309_lss *lss, const uint8_t *frame)
@@ -73,10 +80,20 @@ void kci_cia309_lss_heard(struct kci_cia309_lss *lss, const uint8_t *frame)
 		lss->next(lss);
 }
 
+/*
+ * To a fastscan, silence is an answer too. If this thread was held up, a reply that came in time
+ * is still unread, so the loop goes round once more before the wait counts as over.
+ */
 uint64_t kci_cia309_lss_run(struct kci_cia309_lss *lss, uint64_t now)
 {
-	if (lss->client && now >= lss->deadline)
+	bool is_due = lss->client && now >= lss->deadline;
+
+	if (is_due && lss->overdue) {
 		lss->next(lss);
+	} else if (is_due) {
+		lss->overdue = true;
+		lss->deadline = time_after(lss, CATCH_UP_MS);
+	}
 	return lss->client ? lss->deadline : KCI_NEVER;
 }
 
