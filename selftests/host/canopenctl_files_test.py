@@ -63,8 +63,8 @@ class Files(unittest.TestCase):
         self.assertEqual(json.loads(ctl("check", "--json", path))["warning_count"], 5000)
 
     def test_the_profiles_print_only_what_every_master_reads(self):
-        for profile in "burkert", "bs4591", "bs4592", "io", "gateway":
-            text = output("kcanopend", "--profile", profile, "--print-eds")
+        for profile in "burkert", "bs4591", "bs4592", "gateway", "io --bind do1=gpio:K1":
+            text = output("kcanopend", "--profile", *profile.split(), "--print-eds")
             ctl("check", "--strict", self.file(text))
             self.assertNotIn("BaudRate_100=", text)
             for real in re.findall(r"^DataType=0x0008\n(?:.+\n)*", text, re.M):
