@@ -43,6 +43,21 @@ test_no_placeholder_is_left() {
 	assert_eq "$(grep -nE '@[A-Z_]+@' "${PAGES[@]}")" ""
 }
 
+# A heading may lead straight to a lower one.
+test_no_section_is_empty() {
+	assert_eq "$(awk '
+		FNR == 1 { open = "" }
+		/^(=+|-+|~+)$/ && length() >= length(last) && last != "" {
+			if (lines == 1 && (open == "-" || open == substr($0, 1, 1)))
+				print FILENAME ":" at
+			open = FNR > 5 ? substr($0, 1, 1) : ""
+			at = FNR - 1
+			lines = -1
+		}
+		NF { lines++ }
+		{ last = $0 }' Documentation/*.rst)" ""
+}
+
 # follows <PAGE: reStructuredText
 follows() {
 	cat >"$tmp/page.rst"
