@@ -39,3 +39,8 @@ canopen-source := $(if $(wildcard $(src)/uapi),$(src),$(srctree)/$(src))
 # Ahead of the kernel's own headers, among which an installed copy of ours may be.
 LINUXINCLUDE := -I$(canopen-source)/uapi $(LINUXINCLUDE)
 ccflags-y := -I$(canopen-source)/kernel
+
+# Kernels before 5.18 are written in C89.
+ifneq ($(filter -std=gnu89,$(KBUILD_CFLAGS)),)
+ccflags-y += -std=gnu11 -Wno-declaration-after-statement -include $(canopen-source)/kernel/compat.h
+endif

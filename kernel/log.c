@@ -3,8 +3,6 @@
  * A serial console takes milliseconds for a line, and most news comes up under an interface's lock.
  * So a work item does the printing.
  */
-#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
-
 #include <linux/kfifo.h>
 #include <linux/workqueue.h>
 
@@ -26,7 +24,7 @@ static void canopen_log_print(struct work_struct *work)
 	struct canopen_log_line line;
 
 	while (kfifo_out_spinlocked(&canopen_log_backlog, &line, 1, &canopen_log_lock))
-		pr_notice("%s\n", line.text);
+		pr_notice(KBUILD_MODNAME ": %s\n", line.text);
 }
 
 static DECLARE_WORK(canopen_log_work, canopen_log_print);

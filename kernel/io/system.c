@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Safe levels when the whole system stops: reboot, halt, suspend and panic. */
 #include <linux/delay.h>
-#include <linux/panic_notifier.h>
 #include <linux/rculist.h>
 #include <linux/reboot.h>
 #include <linux/suspend.h>

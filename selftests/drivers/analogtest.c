@@ -257,7 +257,9 @@ static int analogtest_add_leds(struct device *dev)
 	leds->rgb.led_cdev.max_brightness = 255;
 	leds->rgb.led_cdev.brightness_set = analogtest_set_rgb;
 	err = devm_led_classdev_register(dev, &leds->white);
-	return err ? err : devm_led_classdev_multicolor_register(dev, &leds->rgb);
+	if (err || !IS_ENABLED(CONFIG_LEDS_CLASS_MULTICOLOR))
+		return err;
+	return devm_led_classdev_multicolor_register(dev, &leds->rgb);
 }
 
 static int analogtest_probe(struct platform_device *pdev)
