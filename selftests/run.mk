@@ -3,10 +3,13 @@
 # The targets that run things. Each installs the packages that it needs, and then calls
 # make again, because this one has already looked for libraries that may have been missing.
 
-## make demo           tell a short story in a guest
-## make shell          the same guest, interactive
-## make test [TESTS=FILES] [KERNEL=6.1|6.12|6.12-rt] [ECHO=1] [SLOW=1] [JOBS=N] [V=1]
+## make demo [KERNEL=NAME]
+##                     tell a short story in a guest
+## make shell [KERNEL=NAME]
+##                     the same guest, interactive
+## make test [TESTS=FILES] [KERNEL=NAME] [ECHO=1] [SLOW=1] [JOBS=N] [V=1]
 ##                     run the tests, those of the module in a guest
+##                     NAME: 5.10 6.1 6.12 6.12-rt latest armhf arm64 arm64-32 system
 ## make test-all       all tests, slow ones too, on every kernel; cross, install, coverage, fuzz
 ## make test-debug     run the module's tests on a kernel with KASAN, lockdep and more
 ## make test-direct    run the module's tests on this machine, which has canopen loaded
@@ -20,8 +23,14 @@
 ##                     measure latency and cost
 ## make deps           install what "make" needs (Debian)
 
-KERNEL ?= 6.12
-OTHER_KERNELS := 6.1 6.12-rt
+# $(call ask,COMMANDS): what they print, with guest/kernels.sh at hand.
+ask = $(shell bash -c 'source selftests/guest/kernels.sh && $1')
+ifndef KERNEL
+KERNEL := $(call ask,echo $$default_kernel)
+endif
+# The architecture of the guest's programs, unless it is this machine's.
+FOREIGN := $(if $(filter arm%,$(KERNEL)),$(call ask,describe_kernel $(KERNEL) && echo $$foreign))
+OTHER_KERNELS := 5.10 6.1 6.12-rt latest armhf arm64 arm64-32
 FUZZ_TIME ?= 600
 FUZZERS ?= $(patsubst %_fuzz,%,$(notdir $(FUZZ_PROGRAMS)))
 COVERAGE_MIN := 95
@@ -30,11 +39,16 @@ NEED := selftests/common/need
 GUEST := selftests/guest/run --kernel $(KERNEL)
 RUNNER := selftests/common/runner.py $(if $(V),--verbose) $(JOBS:%=--jobs %)
 AGAIN = $(MAKE) $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
-export KCANOPEN_BUILD := $(abspath $(BUILD))
+GUEST_PACKAGES := build guest $(if $(FOREIGN),$(subst -32, armhf,$(KERNEL)))
+# Foreign programs have a folder of their own. All modules are in the native one.
+NATIVE_BUILD := $(if $(FOREIGN),$(BUILD:/$(FOREIGN)=),$(BUILD))
+GUEST_BUILD := $(NATIVE_BUILD)$(FOREIGN:%=/%)
+FOR_GUEST = $(if $(FOREIGN),selftests/guest/cross $(FOREIGN) $(AGAIN) BUILD=$(GUEST_BUILD),$(AGAIN))
+export KCANOPEN_BUILD := $(abspath $(GUEST_BUILD))
 
 # $(call tests_in,FOLDERS)
 tests_in = $(sort $(wildcard $(foreach e,c sh py,$(1:%=%/*_test.$e))))
-TESTS ?= $(wildcard selftests/core selftests/host selftests/module)
+TESTS ?= $(if $(FOREIGN),,selftests/core selftests/host) selftests/module
 SELECTED := $(foreach t,$(TESTS:/=),$(if $(wildcard $t/.),$(call tests_in,$t),$t))
 SELECTED_MODULE := $(filter selftests/module/%,$(SELECTED))
 
@@ -45,13 +59,19 @@ deps:
 	@$(NEED) build
 
 guest-module:
-	+@dir=$$($(FETCH) $(KERNEL)) && $(MAKE) module test-drivers KDIR="$$dir/kdir"
+	+@dir=$$($(FETCH) $(KERNEL)) && $(MAKE) module test-drivers KDIR="$$dir/kdir" \
+		BUILD=$(NATIVE_BUILD)
 
 test-drivers:
 	$(call kbuild,$(BUILD)/drivers/$(KRELEASE),$(wildcard selftests/drivers/*) kernel/compat.h)
 
-guest-product: userspace $(if $(wildcard Kbuild),guest-module)
+ifeq ($(BUILD),$(GUEST_BUILD))
+guest-product: userspace guest-module
 	@:
+else
+guest-product:
+	+@$(FOR_GUEST) $@
+endif
 
 npm-packages:
 	@mkdir -p $(BUILD)
@@ -69,18 +89,20 @@ test-programs: $(KTOOLS)/.done $(if $(filter %.sh %.py,$(SELECTED)),npm-packages
 	$(if $(SELECTED_MODULE),userspace $(MODULE_HELPERS))
 
 demo:
-	@$(NEED) build guest
-	+@$(AGAIN) -s guest-product
+	@$(NEED) $(GUEST_PACKAGES)
+	+@$(FOR_GUEST) -s guest-product
 	@$(GUEST) selftests/demo/run
 
 shell:
-	@$(NEED) build guest
-	+@$(AGAIN) guest-product stage
+	@$(NEED) $(GUEST_PACKAGES)
+	+@$(FOR_GUEST) guest-product stage
 	@$(GUEST) --sja1000 --interactive bash --rcfile selftests/demo/bashrc
 
 test:
-	@$(NEED) build guest test
-	+@$(AGAIN) test-programs $(if $(SELECTED_MODULE),guest-product)
+	$(if $(and $(FOREIGN),$(filter-out $(SELECTED_MODULE),$(SELECTED))), \
+		$(error KERNEL=$(KERNEL) runs only the tests in selftests/module))
+	@$(NEED) $(GUEST_PACKAGES) test
+	+@$(FOR_GUEST) test-programs $(if $(SELECTED_MODULE),guest-product)
 	@$(RUNNER) --kernel $(KERNEL) $(if $(ECHO),--echo) $(SELECTED)
 
 test-all:
@@ -98,7 +120,7 @@ test-direct:
 	@$(RUNNER) $(SELECTED_MODULE)
 
 test-cross test-install: test-%:
-	@$(NEED) build guest $*
+	@$(NEED) build guest $* $(if $(filter cross,$*),armhf arm64)
 	+@$(AGAIN) -s $(KTOOLS)/.done userspace
 	@$(RUNNER) $(call tests_in,selftests/$*)
 
@@ -132,6 +154,6 @@ fuzz-%: FORCE
 	@echo "$*: $$(grep '^Done' $(BUILD)/fuzz/$*/log)"
 
 bench:
-	@$(NEED) build guest bench
-	+@$(AGAIN) -s $(if $(DIRECT),userspace,guest-product) $(BENCHMARKS)
+	@$(NEED) $(GUEST_PACKAGES) bench
+	+@$(FOR_GUEST) -s $(if $(DIRECT),userspace,guest-product) $(BENCHMARKS:$(BUILD)/%=$(GUEST_BUILD)/%)
 	@KERNEL=$(KERNEL) selftests/bench/run
