@@ -95,6 +95,18 @@ SCRIPT(a_lost_master_loads_only_the_safe_values)
 	PLAY("r 2003:00 00");
 }
 
+SCRIPT(after_a_reset_an_entry_has_its_safe_value_and_not_its_default)
+{
+	PLAY("attach");
+	PLAY("set 6200:01 3 on-fail-safe");
+	for (int command = 0x81; command <= 0x82; command++) {
+		PLAY("w 6200:01 07");
+		PLAY("> 000#%02X09", command);
+		PLAY("< 709#00");
+		PLAY("r 6200:01 03");
+	}
+}
+
 SCRIPT(fallbacks_are_the_owners_and_only_for_plain_numbers)
 {
 	PLAY("set 2003:00 5 on-owner-loss !EPERM");

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What inputs and outputs share: their installation, their timer, and trouble with their chips. */
+#include "core/app/fallback.h"
 #include "core/bus/timer.h"
 #include "core/dict/dict.h"
 #include "core/io/lines.h"
@@ -166,6 +167,7 @@ void co_lines_reloaded(struct co_node *node, bool all)
 	struct co_bank *bank;
 
 	lines->armed = false;
+	co_fallback_apply(node, CO_F_ON_FAIL_SAFE);
 	if (!lines->wiring)
 		return;
 	co_for_each_bank(bank, lines->wiring)
