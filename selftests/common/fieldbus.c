@@ -26,7 +26,11 @@
 		va_end(args);                                \
 	} while (0)
 
-void (*fb_turn)(void);
+static void no_turn(void)
+{
+}
+
+void (*fb_turn)(void) = no_turn;
 
 static void die(const char *what)
 {

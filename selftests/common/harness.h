@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* kselftest's harness, without its limit of 30 s a case, which an emulated guest can pass. */
+/* kselftest's harness, without its limit of 30 s a case: the runner limits each program. */
 #ifndef SELFTESTS_HARNESS_H
 #define SELFTESTS_HARNESS_H
 
@@ -14,7 +14,7 @@
 #include <kselftest_harness.h>
 
 #undef TEST_TIMEOUT_DEFAULT
-#define TEST_TIMEOUT_DEFAULT 600
+#define TEST_TIMEOUT_DEFAULT 100000000
 
 /* ASSERT_TRUE() for a check that has already said where and why it failed. */
 static inline void harness_require(struct __test_metadata *_metadata, bool passed)

@@ -39,8 +39,7 @@ static bool take(struct dp_master *master, uint8_t *bytes, size_t size)
 	for (int ms = 0; size && ms < bus_patience(); ms++) {
 		ssize_t got;
 
-		if (fb_turn)
-			fb_turn();
+		fb_turn();
 		got = poll(&pfd, 1, 1) > 0 ? read(master->fd, bytes, size) : 0;
 		if (got < 0)
 			break;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * What real controllers and their drivers do, and what the machine around them does.
- * test-needs: icount guest timeout=3600
+ * test-needs: icount guest timeout=600
  */
 #include <linux/netlink.h>
 #include <poll.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Timing on the wire, beside other senders, real-time tasks and a slow driver.
- * test-needs: icount guest stock threadirqs-too timeout=3600
+ * test-needs: icount guest stock threadirqs-too timeout=600
  */
 #include <sched.h>
 #include <time.h>

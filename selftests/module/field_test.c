@@ -291,6 +291,7 @@ TEST_F(field, case_21_a_custom_cob_id_stays_also_after_a_restart)
 TEST_F(field, case_20_fastscan_finds_an_unconfigured_node)
 {
 	devices_stop(self->device);
+	PLAY("< 089#0061010000000000");
 	ASSERT_NE(NULL, devices_run(NULL, SETTINGS("id", "255")));
 	PLAY("none *");
 	PLAY("> 7E5#5100000000800000");
