@@ -24,7 +24,7 @@ test_slaveinfo_finds_the_map_and_the_objects_and_no_frame_is_malformed() {
 	wait_for grep -q 'started canopen' "$tmp/log"
 	wait_for grep -q File: "$tmp/dumpcap"
 
-	info=$(soem_slaveinfo ec1 -sdo -map)
+	info=$(soem_slaveinfo ec1 -sdo && soem_slaveinfo ec1 -map)
 	assert_match "$info" 'Output size: 96bits.*Input size: 352bits.*State: 4'
 	assert_match "$info" 'Man: 00001234'
 	assert_match "$info" '0x3c31 +"Object Route Function".*"Index/Subindex/NodeID"'
