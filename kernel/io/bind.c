@@ -54,8 +54,7 @@ static int canopen_bind_wiring(struct canopen_binding *b)
 	if (!b->wiring && !started)
 		return -ENOMEM;
 
-	canopen_for_each_spec(b)
-	{
+	canopen_for_each_spec(b) {
 		const struct canopen_line *spec = &b->specs[b->at];
 
 		if (b->fresh)
@@ -112,8 +111,7 @@ static int canopen_bind_prepare(struct canopen_binding *b)
 
 	if (b->dev->io.ended)
 		return -ENODEV;
-	canopen_for_each_spec(b)
-	{
+	canopen_for_each_spec(b) {
 		struct canopen_pin *pin = b->pins[b->at];
 
 		if (!pin)
@@ -152,8 +150,7 @@ static int canopen_bind_install(struct canopen_binding *b)
 		return -EALREADY;
 	if (b->fresh && co_charge(node, co_wiring_size(b->count)))
 		return -ENOMEM;
-	canopen_for_each_spec(b)
-	{
+	canopen_for_each_spec(b) {
 		struct co_line *line = &b->wiring->lines[b->at];
 		struct canopen_pin *pin = b->pins[b->at];
 

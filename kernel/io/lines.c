@@ -271,8 +271,7 @@ void canopen_lines_end(struct canopen_dev *dev, bool park)
 		goto out_worker;
 	canopen_lines_halt(dev);
 	kthread_flush_work(&dev->io.work);
-	co_for_each_line(line, wiring)
-	{
+	co_for_each_line(line, wiring) {
 		struct canopen_pin *pin = line->pin;
 
 		if (!pin)

@@ -55,8 +55,7 @@ static u32 canopen_panic_step(u32 waited)
 	struct canopen_pin *pin;
 	u32 next = U32_MAX;
 
-	list_for_each_entry_lockless(pin, &canopen_pins, link)
-	{
+	list_for_each_entry_lockless(pin, &canopen_pins, link) {
 		u32 delay;
 		bool on;
 

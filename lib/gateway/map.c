@@ -100,7 +100,7 @@ static int make_row(const struct map *map, const struct kci_line *line, struct r
 	return describe_safe(line, row->room[COLUMN_SAFE], MAX_CELL);
 }
 
-static int for_each_row(struct map *map, row_fn *fn)
+static int for_each_row(struct map *map, row_fn * fn)
 {
 	for (enum kci_direction direction = 0; direction < KCI_DIRECTIONS; direction++) {
 		const struct kci_line *line;

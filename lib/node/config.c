@@ -133,8 +133,7 @@ void kci_config_take(struct kco_config *config, const struct nlattr *attr)
 static const char *const option_names[] = {
 	"start-at-power-on", "timer-ignores-inhibit", "strict-bus-errors",  "no-lss",
 	"lss-auto-store",    "lss-auto-reset",	      "lss-id-resets-node", "start-by-bit-2",
-	"padded-rpdos",
-	"owner-loss-silences",
+	"padded-rpdos",	     "owner-loss-silences",
 };
 
 const char *kco_option_name(unsigned int bit)

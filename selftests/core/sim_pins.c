@@ -121,8 +121,9 @@ static int do_wire(struct script_line *words)
 	struct co_line *line;
 
 	draft = NULL;
-	co_for_each_line(line, wiring) if (inherited && line->bank->output && line->pin->on)
-		line->bank->on |= line->bit;
+	co_for_each_line(line, wiring)
+		if (inherited && line->bank->output && line->pin->on)
+			line->bank->on |= line->bit;
 	return SIM_DO(co_lines_install, wiring, inherited);
 }
 

@@ -104,9 +104,9 @@ struct command {
 /* Each is the verbs of one name, and ends with an empty element. */
 extern const struct command add_command[], check_command[], del_command[], diff_command[],
 	download_command[], dump_command[], emcy_commands[], export_command[], flash_command[],
-	gateway_command[], get_command[], list_command[], lss_commands[], monitor_command[], nmt_commands[],
-	pdo_commands[], scan_command[], sdo_commands[], set_command[], show_command[],
-	upload_command[], watch_command[];
+	gateway_command[], get_command[], list_command[], lss_commands[], monitor_command[],
+	nmt_commands[], pdo_commands[], scan_command[], sdo_commands[], set_command[],
+	show_command[], upload_command[], watch_command[];
 
 /* args.c */
 

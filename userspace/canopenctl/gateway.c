@@ -140,8 +140,8 @@ static void add_controllers(struct view *view)
 static const char *node_state_name(unsigned int state)
 {
 	static const char *const names[] = {
-		[KCI_STATE_MISSING] = "missing",	[KCI_STATE_SETTING_UP] = "setting-up",
-		[KCI_STATE_WRONG] = "wrong-device",	[KCI_STATE_REFUSED] = "refused",
+		[KCI_STATE_MISSING] = "missing",    [KCI_STATE_SETTING_UP] = "setting-up",
+		[KCI_STATE_WRONG] = "wrong-device", [KCI_STATE_REFUSED] = "refused",
 		[KCI_STATE_STALE] = "inputs-stale",
 	};
 

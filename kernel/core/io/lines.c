@@ -30,8 +30,7 @@ static void co_lines_expired(struct co_node *node, struct co_timer *timer)
 {
 	struct co_line *line;
 
-	co_for_each_line(line, node->lines.wiring)
-	{
+	co_for_each_line(line, node->lines.wiring) {
 		if (line->due <= co_now(node))
 			co_line_expired(node, line);
 		else
@@ -47,8 +46,7 @@ static void co_lines_check_health(struct co_node *node)
 	bool was_broken = lines->broken;
 
 	lines->broken = false;
-	co_for_each_line(line, lines->wiring)
-	{
+	co_for_each_line(line, lines->wiring) {
 		if (!line->lost && !line->failed)
 			continue;
 		first = first ?: line;
@@ -139,7 +137,8 @@ void co_lines_install(struct co_node *node, struct co_wiring *wiring, bool inher
 	if (inherited)
 		co_lines_fail_safe(node, CANOPEN_OUTPUTS_BUS);
 	node->lines.wiring = wiring;
-	co_for_each_bank(bank, wiring) co_bank_install(node, bank);
+	co_for_each_bank(bank, wiring)
+		co_bank_install(node, bank);
 }
 
 /* @e has CO_F_LINES, and has been written from the bus or by an application. */
@@ -147,8 +146,7 @@ void co_lines_written(struct co_node *node, const struct co_entry *e)
 {
 	struct co_bank *bank;
 
-	co_for_each_bank(bank, node->lines.wiring)
-	{
+	co_for_each_bank(bank, node->lines.wiring) {
 		if (e != bank->entry && e != bank->polarity)
 			continue;
 		if (!bank->output)
@@ -170,8 +168,7 @@ void co_lines_reloaded(struct co_node *node, bool all)
 	co_fallback_apply(node, CO_F_ON_FAIL_SAFE);
 	if (!lines->wiring)
 		return;
-	co_for_each_bank(bank, lines->wiring)
-	{
+	co_for_each_bank(bank, lines->wiring) {
 		if (!bank->output) {
 			co_input_publish(node, bank);
 		} else if (co_lines_blocked(node) || (lines->fail_safe && !all)) {

@@ -65,8 +65,9 @@ static void co_lines_disarm(struct co_node *node, u8 cause)
 
 	node->lines.armed = false;
 	if (node->lines.has_outputs) {
-		co_for_each_bank(bank, node->lines.wiring) if (bank->output)
-			co_lines_rest(node, bank, cause);
+		co_for_each_bank(bank, node->lines.wiring)
+			if (bank->output)
+				co_lines_rest(node, bank, cause);
 		/* The node may stay operational, and the next SYNC would apply old commands. */
 		while (!list_empty(&node->pdos.held))
 			list_del_init(node->pdos.held.next);
@@ -133,8 +134,7 @@ void co_lines_overdue(struct co_node *node, const struct co_entry *e)
 
 	if (!(e->flags & CO_F_LINES) || !node->lines.armed)
 		return;
-	co_for_each_bank(bank, node->lines.wiring)
-	{
+	co_for_each_bank(bank, node->lines.wiring) {
 		if (bank->output && bank->entry == e) {
 			co_lines_fault(node, CANOPEN_OUTPUTS_DEADLINE);
 			co_nmt_react(node, co_nmt_error_behaviour(node));
@@ -161,7 +161,8 @@ void co_lines_resume(struct co_node *node)
 	node->lines.halted = false;
 	if (node->lines.has_outputs)
 		co_lines_fail_safe(node, CANOPEN_OUTPUTS_SHUTDOWN);
-	co_for_each_line(line, node->lines.wiring) co_line_refresh(node, line);
+	co_for_each_line(line, node->lines.wiring)
+		co_line_refresh(node, line);
 }
 
 /**

@@ -114,7 +114,9 @@ static struct co_bank *co_wiring_bank(struct co_wiring *wiring, const struct co_
 {
 	struct co_bank *bank;
 
-	co_for_each_bank(bank, wiring) if (bank->entry == e) return bank;
+	co_for_each_bank(bank, wiring)
+		if (bank->entry == e)
+			return bank;
 	co_bank_init(bank, dict, e, flags);
 	wiring->nr_banks++;
 	return bank;
