@@ -9,7 +9,6 @@
 
 #include "sample.h"
 
-#define FILLER		0x3000
 #define FURTHER_TPDO_ID 0x400
 
 static void add(struct kco_dict *dict, uint16_t index, uint8_t sub, unsigned int type,

@@ -26,6 +26,7 @@
 #define SDO_REQUEST (0x600 + NODE)
 #define HEARTBEAT   (0x700 + NODE)
 
+#define FILLER	  0x3000
 #define BLOB	  0x2000
 #define BLOB_SIZE (1 << 20)
 
