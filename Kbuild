@@ -9,7 +9,7 @@ obj-$(CONFIG_CAN_CANOPEN) += canopen.o
 canopen-y += $(addprefix kernel/, \
 	alarm.o alloc.o controller.o device.o iface.o log.o module.o sysfs.o token.o)
 canopen-y += $(addprefix kernel/chardev/, \
-	event.o file.o ioctl.o ioctl_sdo.o ioctl_values.o)
+	event.o file.o ioctl.o ioctl_sdo.o ioctl_values.o view.o)
 canopen-y += $(addprefix kernel/io/, \
 	bind.o lines.o pin.o system.o)
 canopen-$(CONFIG_GPIOLIB) += kernel/io/chip.o
@@ -19,7 +19,7 @@ canopen-y += $(addprefix kernel/netlink/, \
 canopen-y += $(addprefix kernel/core/, \
 	memory.o node.o)
 canopen-y += $(addprefix kernel/core/dict/, \
-	build.o cobid.o dict.o reload.o value.o)
+	build.o cobid.o dict.o reload.o value.o view.o)
 canopen-y += $(addprefix kernel/core/bus/, \
 	bus.o flight.o link.o timer.o tx.o)
 canopen-y += $(addprefix kernel/core/io/, \

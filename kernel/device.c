@@ -47,6 +47,7 @@ static void canopen_dev_release(struct kref *ref)
 	if (dev->iface)
 		canopen_iface_put(dev->iface);
 	sock_put(dev->token);
+	mutex_destroy(&dev->view_lock);
 	co_port_free(dev);
 }
 
@@ -76,6 +77,7 @@ struct canopen_dev *canopen_dev_alloc(const struct co_config *config)
 	dev->node.token = token;
 	INIT_LIST_HEAD(&dev->files);
 	INIT_LIST_HEAD(&dev->subscribers);
+	mutex_init(&dev->view_lock);
 	canopen_sysfs_init(dev);
 	kref_init(&dev->ref);
 	return dev;

@@ -23,6 +23,9 @@ struct netlink_ext_ack;
  * @setter: the file whose batch is being set, or NULL
  * @nr_transfers: of all @files
  * @transfer_bytes: the sum of their sizes
+ * @view_lock: guards @view and @nr_viewers. Comes before the interface's lock.
+ * @view: the memory that programs map, while there are @nr_viewers; it outlives @dead
+ * @nr_viewers: open files of @view, each with a reference
  * @alarm: for @node
  * @io: the pins and LEDs
  * @device: in sysfs, until the node is deleted; RTNL
@@ -46,6 +49,9 @@ struct canopen_dev {
 	const struct canopen_file *setter;
 	u32 nr_transfers;
 	u32 transfer_bytes;
+	struct mutex view_lock;
+	struct canopen_view *view;
+	u32 nr_viewers;
 	struct canopen_alarm alarm;
 	struct canopen_io io;
 	struct device *device;

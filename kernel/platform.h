@@ -3,6 +3,7 @@
 #ifndef _CO_PLATFORM_H
 #define _CO_PLATFORM_H
 
+#include <linux/atomic.h>
 #include <linux/bitops.h>
 #include <linux/can.h>
 #include <linux/can/error.h>

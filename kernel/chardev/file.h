@@ -53,6 +53,7 @@ struct canopen_file {
 union canopen_arg {
 	struct canopen_status status;
 	struct canopen_batch batch;
+	struct canopen_view_open view;
 	struct canopen_subscribe subscribe;
 	struct canopen_peer peer;
 	struct canopen_attach attach;
@@ -127,6 +128,9 @@ __poll_t canopen_poll(struct file *filp, poll_table *wait);
 /* ioctl_values.c */
 int canopen_get(struct canopen_call *call);
 int canopen_set(struct canopen_call *call);
+
+/* view.c */
+int canopen_view_open(struct canopen_call *call);
 
 /* ioctl_sdo.c */
 int canopen_sdo_start(struct canopen_call *call);

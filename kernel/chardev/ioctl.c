@@ -222,6 +222,7 @@ static const struct canopen_ioctl canopen_ioctls[] = {
 	CANOPEN_IOCTL(BIND_LINES, CANOPEN_OWNER, .sleeps = canopen_bind_lines),
 	CANOPEN_IOCTL(GET_LINES, CANOPEN_OBSERVER, .sleeps = canopen_get_lines),
 	CANOPEN_IOCTL(FAIL_SAFE, CANOPEN_WRITER, .locked = canopen_fail_safe),
+	CANOPEN_IOCTL(VIEW, CANOPEN_OBSERVER, .sleeps = canopen_view_open),
 };
 
 static const struct canopen_ioctl *canopen_ioctl_find(unsigned int cmd)

@@ -8,6 +8,7 @@
 #include "core/bus/timer.h"
 #include "core/dict/dict.h"
 #include "core/dict/reload.h"
+#include "core/dict/view.h"
 #include "core/io/lines.h"
 #include "core/memory.h"
 #include "core/nmt/consumer.h"
@@ -128,6 +129,7 @@ void co_node_set_state(struct co_node *node, u8 state)
 void co_node_remove(struct co_node *node)
 {
 	node->event_mask = 0;
+	co_view_detach(node);
 	co_tx_mute(node, true);
 	co_node_set_state(node, CANOPEN_STATE_INITIALISING);
 	if (node->client.local)

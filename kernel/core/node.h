@@ -17,6 +17,7 @@
 #include "core/bus/link.h"
 #include "core/bus/timer.h"
 #include "core/dict/dict.h"
+#include "core/dict/view.h"
 #include "core/io/lines.h"
 #include "core/nmt/emcy.h"
 #include "core/nmt/heartbeat.h"
@@ -61,6 +62,7 @@ extern const struct co_config co_default_config;
  * @config: never changes
  * @counters: by enum canopen_counter
  * @dict: the dictionary
+ * @view: the copy of its numbers that applications map
  * @timers: the running ones
  * @nr_timers: how many there are in all
  * @armed: when the port calls co_node_tick()
@@ -103,6 +105,7 @@ struct co_node {
 	struct co_config config;
 	u64 counters[CO_NR_COUNTERS];
 	struct co_dict dict;
+	struct co_view view;
 	struct co_heap timers;
 	u32 nr_timers;
 	u64 armed;
@@ -148,11 +151,23 @@ static inline void co_enter(struct co_node *node, u64 now)
 	node->bus->now = now;
 }
 
-/* Sends the TPDOs that the last changes call for. Until then, none sees a part of them. */
+/*
+ * Sends the TPDOs that the last changes call for. Until then no TPDO, and no reader of the view,
+ * sees a part of them. Sending can raise an error, which is one more change.
+ */
 static inline void co_flush(struct co_node *node)
 {
 	if (!list_empty(&node->pdos.marked))
 		co_tpdo_flush(node);
+	if (node->view.changing)
+		co_view_publish(&node->view);
+}
+
+/* Must follow each change of a number, and of CO_F_EMPTY or CO_F_CLAIM_READ. */
+static inline void co_entry_changed(struct co_node *node, const struct co_entry *e)
+{
+	if (node->view.shared)
+		co_view_write(node, e);
 }
 
 /* SDO, SYNC, TIME and EMCY work in these states. */

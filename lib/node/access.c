@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Getting and setting values. Everything comes down to a batch. */
+/* Getting and setting values. Whatever the view does not answer comes down to a batch. */
 #include <string.h>
 
 #include "handle.h"
@@ -32,6 +32,8 @@ static int batch(struct kco_node *node, unsigned long command, struct canopen_va
 
 int kco_node_get(struct kco_node *node, struct canopen_value *values, size_t count)
 {
+	if (kci_view_get_batch(&node->view, node->fd, values, count))
+		return 0;
 	return batch(node, CANOPEN_IOC_GET, values, count);
 }
 
@@ -62,20 +64,44 @@ int kco_node_type(struct kco_node *node, uint16_t index, uint8_t sub)
 	return value.type;
 }
 
+static bool is_unsigned(uint8_t type)
+{
+	return type == CANOPEN_TYPE_BOOLEAN ||
+	       (type >= CANOPEN_TYPE_U8 && type <= CANOPEN_TYPE_U32) ||
+	       (type >= CANOPEN_TYPE_U24 && type <= CANOPEN_TYPE_U64);
+}
+
 static int get_number(struct kco_node *node, struct canopen_value *value)
 {
-	int err = kco_node_get(node, value, 1);
+	int err;
+
+	value->type = kci_view_get(&node->view, value->index, value->sub, &value->data);
+	if (value->type)
+		return 0;
+	err = kco_node_get(node, value, 1);
 
 	/* Unpacking has a better word for a string than the kernel has. */
 	return err == -EREMOTEIO && value->type && !kco_type_size(value->type) ? 0 : err;
 }
 
-int kco_node_get_uint(struct kco_node *node, uint16_t index, uint8_t sub, uint64_t *number)
+/* Not inlined, so that its caller needs no stack frame for the usual case. */
+static __attribute__((noinline)) int get_uint(struct kco_node *node, uint16_t index, uint8_t sub,
+					      uint64_t *number)
 {
 	struct canopen_value value = { .index = index, .sub = sub };
 	int err = get_number(node, &value);
 
 	return err ? err : kco_unpack_uint(&value, number);
+}
+
+int kco_node_get_uint(struct kco_node *node, uint16_t index, uint8_t sub, uint64_t *number)
+{
+	__u64 bits;
+
+	if (!is_unsigned(kci_view_get(&node->view, index, sub, &bits)))
+		return get_uint(node, index, sub, number);
+	*number = bits;
+	return 0;
 }
 
 int kco_node_get_int(struct kco_node *node, uint16_t index, uint8_t sub, int64_t *number)

@@ -7,6 +7,7 @@
 #include <sys/queue.h>
 
 #include "netlink.h"
+#include "view.h"
 
 #define KCI_NS_PER_MS UINT64_C(1000000)
 #define KCI_NEVER     UINT64_MAX
@@ -86,6 +87,7 @@ struct kci_owner {
  * @quit: kco_node_quit() was called
  * @quit_fd: wakes kco_node_run() for that; -1 until it first runs
  * @types: index, sub-index and type of recent entries, which never change
+ * @view: the numbers, mapped by the first get
  */
 struct kco_node {
 	int fd;
@@ -100,6 +102,7 @@ struct kco_node {
 	atomic_int quit;
 	atomic_int quit_fd;
 	atomic_uint types[KCI_TYPE_CACHE];
+	struct kci_view view;
 };
 
 /* Return: a handle for kco_node_close() whose calls fail as if its node was deleted; or NULL. */

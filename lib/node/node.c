@@ -233,6 +233,7 @@ void kco_node_close(struct kco_node *node)
 	kci_requests_release(node);
 	kci_owner_release(node);
 	kci_listeners_release(node);
+	kci_view_unmap(&node->view);
 	drop_builder(node);
 	if (node->quit_fd >= 0)
 		close(node->quit_fd);

@@ -4,6 +4,7 @@
 #define SELFTESTS_SAMPLE_H
 
 #include <err.h>
+#include <errno.h>
 #include <linux/can/bcm.h>
 #include <net/if.h>
 #include <stdio.h>

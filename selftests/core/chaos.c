@@ -318,8 +318,10 @@ bool chaos_play(struct chaos *in, const char *changes)
 		SIM_DO(co_node_start);
 	}
 	sim.node = sim.nodes[0];
-	while (in->left)
+	while (in->left) {
 		PICK(in, actions)(in);
+		sim_check_view(sim.node);
+	}
 	good = recovers(!*changes);
 	return sim_end() && good;
 }

@@ -188,6 +188,21 @@ void sim_advance(u64 ns)
 	while (step(end))
 		;
 	sim.now = end;
+	for (u32 i = 0; i < sim.nr_nodes; i++)
+		assert(!(sim.nodes[i]->view->seq & 1));
+}
+
+void sim_check_view(const struct sim_node *n)
+{
+	for (u32 i = 0; i < n->node.dict.count; i++) {
+		const struct canopen_view_value *value = &n->view->values[i];
+		const struct co_entry *e = &n->node.dict.entries[i];
+		bool hidden = co_is_blob(e) || e->flags & (CO_F_EMPTY | CO_F_CLAIM_READ);
+
+		assert(value->key == e->key && value->type == e->type);
+		assert(value->size == (hidden ? 0 : co_size(e)));
+		assert(value->data == (hidden ? 0 : e->value));
+	}
 }
 
 void sim_inject(const struct can_frame *frame)
@@ -241,11 +256,18 @@ void sim_adopt(struct sim_node *n)
 	assert(sim.nr_nodes < SIM_MAX_NODES);
 	sim.nodes[sim.nr_nodes++] = n;
 	sim.node = n;
+	n->view = calloc(1, co_view_size(&n->node.dict));
+	if (!n->view)
+		abort();
+	co_view_attach(&n->node, n->view);
+	co_view_fill(&n->node, 0, U32_MAX);
+	co_flush(&n->node);
 }
 
 void sim_free(struct sim_node *n)
 {
 	co_node_free(&n->node);
+	free(n->view);
 	free(n);
 }
 
@@ -259,8 +281,11 @@ void sim_delete(struct sim_node *n)
 	sim.nr_nodes = kept;
 	sim.node = kept ? sim.nodes[0] : NULL;
 	co_enter(&n->node, sim.now);
+	sim_check_view(n);
 	co_node_remove(&n->node);
 	assert(list_empty(&n->node.pdos.marked));
+	co_flush(&n->node);
+	assert(n->view->seq & 1);
 	sim_free(n);
 }
 

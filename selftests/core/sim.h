@@ -29,6 +29,7 @@ struct sim_frames {
 
 struct sim_node {
 	struct co_node node;
+	struct canopen_view *view;
 	u64 due;
 	struct canopen_event events[SIM_EVENTS];
 	u32 nr_events;
@@ -93,6 +94,8 @@ struct sim_node *sim_alloc(const struct co_config *config);
 void sim_adopt(struct sim_node *n);
 void sim_free(struct sim_node *n);
 void sim_delete(struct sim_node *n);
+/* Every node has a view. This aborts if that differs from the dictionary. */
+void sim_check_view(const struct sim_node *n);
 void sim_inject(const struct can_frame *frame);
 void sim_advance(u64 ns);
 bool sim_take(struct sim_frames *frames, struct sim_frame *frame);

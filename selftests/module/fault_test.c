@@ -5,6 +5,7 @@
  * test-needs: debug guest timeout=1800
  */
 #include <fcntl.h>
+#include <sys/ioctl.h>
 
 #include "harness.h"
 #include "node_fixture.h"
@@ -128,6 +129,20 @@ static bool gone_or_running(struct node_fixture *fixture, int err)
 TEST_F(fault, a_deletion_happens_or_does_not)
 {
 	SWEEP(kco_node_delete(self->fixture.node), gone_or_running(&self->fixture, err));
+}
+
+static int open_view(struct kco_node *node)
+{
+	struct canopen_view_open arg = { .version = CANOPEN_VIEW_VERSION };
+	int fd = ioctl(kco_node_fd(node), CANOPEN_IOC_VIEW, &arg);
+
+	return fd < 0 ? -errno : close(fd);
+}
+
+TEST_F(fault, a_view_is_made_or_the_node_goes_on_without)
+{
+	SWEEP(open_view(self->fixture.node),
+	      sdo_set(self->fixture.bus, REF_ID, REF_MODE, 0, nth % 2, 1) == 0);
 }
 
 static int read_back(struct node_fixture *fixture)

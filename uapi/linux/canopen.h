@@ -237,6 +237,67 @@ struct canopen_batch {
 	__u32 reserved;
 };
 
+/* The view: a node's numbers in read-only memory */
+
+#define CANOPEN_VIEW_VERSION 1
+
+#define CANOPEN_VIEW_KEY(index, sub) ((__u32)(index) << 8 | (sub))
+
+/**
+ * struct canopen_view_open - CANOPEN_IOC_VIEW
+ * @version: in: the layout that the caller knows, CANOPEN_VIEW_VERSION
+ * @size: out: bytes of the &struct canopen_view
+ * @reserved: zero
+ *
+ * Returns a new descriptor, with FD_CLOEXEC. Map it from offset 0 with PROT_READ
+ * and MAP_SHARED; it may then be closed. EOPNOTSUPP for another @version, or
+ * on a CPU whose caches may alias. A module that has no view gives ENOTTY.
+ */
+struct canopen_view_open {
+	__u32 version;
+	__u32 size;
+	__u32 reserved[2];
+};
+
+/**
+ * struct canopen_view_value - one entry in the view
+ * @key: CANOPEN_VIEW_KEY(); never changes
+ * @type: enum canopen_type; never changes
+ * @size: bytes of the number. 0 means "ask CANOPEN_IOC_GET": the entry is a
+ *	  string or domain, has no data, or its reads are claimed.
+ * @reserved: zero
+ * @data: the bits of the number, zero-extended, in the CPU's byte order
+ */
+struct canopen_view_value {
+	__u32 key;
+	__u8 type;
+	__u8 size;
+	__u16 reserved;
+	__aligned_u64 data;
+};
+
+/**
+ * struct canopen_view - what the mapping holds
+ * @version: as asked for
+ * @count: of @values; never changes
+ * @seq: odd during a change, and for ever once the node is deleted
+ * @reserved: zero
+ * @values: every entry, in ascending order of their keys
+ *
+ * Load @seq with acquire semantics, read any number of values, pass an acquire
+ * fence, and load @seq again. If both loads gave the same even number, the values
+ * are of one instant, with no half of a batch or RPDO. If not, use
+ * CANOPEN_IOC_GET. Do not spin: the writer may be a task that the reader has
+ * preempted.
+ */
+struct canopen_view {
+	__u32 version;
+	__u32 count;
+	__u32 seq;
+	__u32 reserved;
+	struct canopen_view_value values[];
+};
+
 /* Events */
 
 enum canopen_event_type {
@@ -638,5 +699,6 @@ struct canopen_sdo {
 #define CANOPEN_IOC_SDO_RESULT	 _IOWR(CANOPEN_IOC_MAGIC, 0x92, struct canopen_sdo)
 #define CANOPEN_IOC_SDO_CANCEL	 _IOW(CANOPEN_IOC_MAGIC, 0x93, struct canopen_sdo)
 /* 0x94 to 0x96 are in canopen_lines.h. */
+#define CANOPEN_IOC_VIEW _IOWR(CANOPEN_IOC_MAGIC, 0x97, struct canopen_view_open)
 
 #endif /* _UAPI_LINUX_CANOPEN_H */

@@ -176,7 +176,7 @@ static u32 co_item_set(struct co_node *node, struct co_item *item)
 		return 0;
 	}
 	if (co_item_is(item, CANOPEN_VALUE_NO_DATA)) {
-		if (co_value_empty(e) && !co_item_is(item, CANOPEN_VALUE_QUIET))
+		if (co_value_empty(node, e) && !co_item_is(item, CANOPEN_VALUE_QUIET))
 			co_value_touch(node, e);
 		return 0;
 	}
@@ -188,7 +188,7 @@ static u32 co_item_set(struct co_node *node, struct co_item *item)
 		if (abort)
 			return abort;
 		old = e->value;
-		changed = co_value_set(e, item->number);
+		changed = co_value_set(node, e, item->number);
 	}
 	if (co_item_is(item, CANOPEN_VALUE_EVENT) ||
 	    (changed && !co_item_is(item, CANOPEN_VALUE_QUIET)))

@@ -38,7 +38,7 @@ void co_fallback_apply(struct co_node *node, u16 occasion)
 		if (!(e->flags & CO_F_FALLS_EMPTY)) {
 			co_value_put(node, e, e->fallback);
 			co_value_report(node, e, CANOPEN_SOURCE_FALLBACK, 0, true);
-		} else if (co_value_empty(e)) {
+		} else if (co_value_empty(node, e)) {
 			co_value_touch(node, e);
 		}
 	}

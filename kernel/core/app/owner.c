@@ -79,11 +79,16 @@ static void co_owner_leave(struct co_node *node)
 /* The node goes on as one that never had an owner. */
 void co_owner_detach(struct co_node *node)
 {
-	u32 i;
+	struct co_entry *e;
 
 	co_owner_leave(node);
-	for (i = 0; i < node->dict.count; i++)
-		node->dict.entries[i].flags &= ~(CO_F_CLAIMS | CO_F_FALLBACK);
+	co_for_each_entry(e, &node->dict, 0, U16_MAX) {
+		bool hidden = e->flags & CO_F_CLAIM_READ;
+
+		e->flags &= ~(CO_F_CLAIMS | CO_F_FALLBACK);
+		if (hidden)
+			co_entry_changed(node, e);
+	}
 	node->owner.has_fallbacks = false;
 	co_error_clear(node, &node->owner.lost);
 	co_owner_changed(node);
@@ -109,6 +114,7 @@ int co_owner_claim(struct co_node *node, const struct canopen_claim *claim)
 		e->flags |= CO_F_CLAIM_READ;
 	if (claim->flags & CANOPEN_CLAIM_WRITE)
 		e->flags |= CO_F_CLAIM_WRITE;
+	co_entry_changed(node, e);
 	return 0;
 }
 

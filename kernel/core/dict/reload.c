@@ -58,7 +58,7 @@ bool co_value_strip_id(const struct co_node *node, const struct co_entry *e, u64
 	return true;
 }
 
-void co_reload_entry(const struct co_node *node, struct co_entry *e)
+void co_reload_entry(struct co_node *node, struct co_entry *e)
 {
 	if (!co_is_blob(e)) {
 		e->value = co_value_initial(node, e);
@@ -72,6 +72,7 @@ void co_reload_entry(const struct co_node *node, struct co_entry *e)
 	e->flags &= ~(CO_F_DIRTY | CO_F_EMPTY);
 	if (e->attrs & CANOPEN_ENTRY_NO_DATA && !(e->flags & CO_F_STORED))
 		e->flags |= CO_F_EMPTY;
+	co_entry_changed(node, e);
 }
 
 static bool co_reload_spares(const struct co_entry *e, enum co_reload what)

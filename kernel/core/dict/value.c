@@ -143,12 +143,14 @@ static bool co_value_fill(struct co_entry *e)
 	return was_empty;
 }
 
-/* Sets a number and tells nobody. Returns whether it changed. */
-bool co_value_set(struct co_entry *e, u64 value)
+/* Sets a number, with no event. Returns whether it changed. */
+bool co_value_set(struct co_node *node, struct co_entry *e, u64 value)
 {
 	bool changed = co_value_fill(e) || e->value != value;
 
 	e->value = value;
+	if (changed)
+		co_entry_changed(node, e);
 	return changed;
 }
 
@@ -167,12 +169,14 @@ bool co_value_set_bytes(struct co_entry *e, const u8 *data, u32 len)
 	return true;
 }
 
-/* Takes the value away and tells nobody. Returns whether there was one. */
-bool co_value_empty(struct co_entry *e)
+/* Takes the value away, with no event. Returns whether there was one. */
+bool co_value_empty(struct co_node *node, struct co_entry *e)
 {
 	bool had_value = !(e->flags & CO_F_EMPTY);
 
 	e->flags |= CO_F_EMPTY | CO_F_DIRTY;
+	if (had_value)
+		co_entry_changed(node, e);
 	return had_value;
 }
 
@@ -198,7 +202,7 @@ void co_value_touch(struct co_node *node, struct co_entry *e)
 /* Sets a number, cut to the entry's size; a change is an event. */
 void co_value_put(struct co_node *node, struct co_entry *e, u64 value)
 {
-	if (co_value_set(e, value & co_mask(co_size(e) * BITS_PER_BYTE)))
+	if (co_value_set(node, e, value & co_mask(co_size(e) * BITS_PER_BYTE)))
 		co_value_touch(node, e);
 }
 

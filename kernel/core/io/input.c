@@ -32,13 +32,13 @@ void co_input_publish(struct co_node *node, struct co_bank *bank)
 	u64 old = e->value;
 
 	if (bank->unsure) {
-		e->flags |= CO_F_EMPTY | CO_F_DIRTY;
+		co_value_empty(node, e);
 		return;
 	}
 	for (line = bank->first; line; line = line->next)
 		if (co_line_is(line, CANOPEN_LINE_INVERTED))
 			bits ^= line->bit;
-	co_value_set(e, co_bits_merge(old, bits, bank->mask));
+	co_value_set(node, e, co_bits_merge(old, bits, bank->mask));
 	if (co_bits_or(bank->events, 1) && (first || co_input_is_event(bank, old, e->value)))
 		co_value_touch(node, e);
 }

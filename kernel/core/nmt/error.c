@@ -58,7 +58,7 @@ void co_error_empty_history(struct co_node *node)
 	co_value_put(node, history, 0);
 	for (i = 1; i <= node->emcy.history_room; i++) {
 		co_value_put(node, &history[i], 0);
-		history[i].flags |= CO_F_EMPTY;
+		co_value_empty(node, &history[i]);
 	}
 }
 

@@ -37,6 +37,7 @@ typedef __u64 u64;
 #define unlikely(x)	   (x)
 #define noinline	   __attribute__((__noinline__))
 #define READ_ONCE(x)	   (x)
+#define smp_wmb()	   ((void)0)
 #define WRITE_ONCE(x, val) ((x) = (val))
 
 /* kselftest has it too. */
