@@ -4,7 +4,9 @@
  * never holds up the bus. Requests and the ends of transfers must not be lost, so they stay where
  * they arose, and read() merges them in by their time.
  */
+#include <linux/hrtimer.h>
 #include <linux/log2.h>
+#include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
@@ -207,26 +209,85 @@ static ssize_t canopen_read_batch(struct canopen_file *file, char __user *buf, s
 	return copy_to_user(buf, events, size) ? -EFAULT : size;
 }
 
-ssize_t canopen_read(struct file *filp, char __user *buf, size_t size, loff_t *pos)
+/* Returns the bytes of all the events that there are and that fit, which may be none. */
+static ssize_t canopen_read_ready(struct canopen_file *file, char __user *buf, size_t size)
 {
 	const ssize_t full = CANOPEN_READ_BATCH * sizeof(struct canopen_event);
-	struct canopen_file *file = filp->private_data;
 	ssize_t done = 0, ret;
+
+	while ((ret = canopen_read_batch(file, buf + done, size - done)) == full) {
+		done += ret;
+		cond_resched();
+	}
+	if (ret < 0)
+		return done ?: ret;
+	return done + ret;
+}
+
+ssize_t canopen_read(struct file *filp, char __user *buf, size_t size, loff_t *pos)
+{
+	struct canopen_file *file = filp->private_data;
+	ssize_t ret;
 
 	if (size < sizeof(struct canopen_event))
 		return -EINVAL;
-	for (;;) {
-		ret = canopen_read_batch(file, buf + done, size - done);
-		if (ret < 0)
-			return done ?: ret;
-		done += ret;
-		if (ret == full)
-			cond_resched();
-		else if (done)
-			return done;
-		else if (filp->f_flags & O_NONBLOCK)
+	while (!(ret = canopen_read_ready(file, buf, size))) {
+		if (filp->f_flags & O_NONBLOCK)
 			return -EAGAIN;
-		else if (wait_event_interruptible(file->wait, canopen_file_ready(file)))
+		if (wait_event_interruptible(file->wait, canopen_file_ready(file)))
 			return -ERESTARTSYS;
+	}
+	return ret;
+}
+
+/* Until there is something to read, or a signal. Returns false if @deadline has ended the sleep. */
+static bool canopen_file_sleep(struct canopen_file *file, ktime_t deadline)
+{
+	bool in_time = true;
+	DEFINE_WAIT(wait);
+
+	prepare_to_wait(&file->wait, &wait, TASK_INTERRUPTIBLE);
+	if (!canopen_file_ready(file))
+		in_time = schedule_hrtimeout(deadline == KTIME_MAX ? NULL : &deadline,
+					     HRTIMER_MODE_ABS);
+	finish_wait(&file->wait, &wait);
+	return in_time;
+}
+
+/* Without a handler the call is repeated, as after SIGSTOP, and must not start its time again. */
+static int canopen_wait_interrupted(const struct canopen_call *call, ktime_t deadline)
+{
+	struct canopen_wait __user *user = call->user;
+	u64 left = max_t(s64, ktime_sub(deadline, ktime_get()), 0);
+
+	if (deadline != KTIME_MAX && copy_to_user(&user->timeout_ns, &left, sizeof(left)))
+		return -EFAULT;
+	return -ERESTARTNOHAND;
+}
+
+/* Returns the number of events. */
+int canopen_wait(struct canopen_call *call)
+{
+	const struct canopen_wait *arg = &call->arg.wait;
+	size_t size = min_t(u32, arg->count, CANOPEN_MAX_QUEUE) * sizeof(struct canopen_event);
+	bool in_time = arg->timeout_ns;
+	ktime_t deadline = KTIME_MAX;
+	ssize_t ret;
+
+	if (!arg->count || arg->reserved)
+		return -EINVAL;
+	/* A longer time is more than a century, and the sum could overflow. */
+	if (arg->timeout_ns < KTIME_MAX / 2)
+		deadline = ktime_add_ns(ktime_get(), arg->timeout_ns);
+	for (;;) {
+		if (in_time)
+			in_time = canopen_file_sleep(call->file, deadline);
+		ret = canopen_read_ready(call->file, u64_to_user_ptr(arg->events), size);
+		if (ret)
+			return ret < 0 ? ret : ret / (ssize_t)sizeof(struct canopen_event);
+		if (signal_pending(current))
+			return canopen_wait_interrupted(call, deadline);
+		if (!in_time)
+			return 0;
 	}
 }

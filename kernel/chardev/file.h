@@ -55,6 +55,7 @@ union canopen_arg {
 	struct canopen_batch batch;
 	struct canopen_view_open view;
 	struct canopen_subscribe subscribe;
+	struct canopen_wait wait;
 	struct canopen_peer peer;
 	struct canopen_attach attach;
 	struct canopen_claim claim;
@@ -123,6 +124,7 @@ long canopen_ioctl(struct file *filp, unsigned int cmd, unsigned long user);
 int canopen_subscribe(struct canopen_call *call);
 void canopen_unsubscribe(struct canopen_file *file);
 ssize_t canopen_read(struct file *filp, char __user *buf, size_t size, loff_t *pos);
+int canopen_wait(struct canopen_call *call);
 __poll_t canopen_poll(struct file *filp, poll_table *wait);
 
 /* ioctl_values.c */

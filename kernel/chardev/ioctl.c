@@ -223,6 +223,7 @@ static const struct canopen_ioctl canopen_ioctls[] = {
 	CANOPEN_IOCTL(GET_LINES, CANOPEN_OBSERVER, .sleeps = canopen_get_lines),
 	CANOPEN_IOCTL(FAIL_SAFE, CANOPEN_WRITER, .locked = canopen_fail_safe),
 	CANOPEN_IOCTL(VIEW, CANOPEN_OBSERVER, .sleeps = canopen_view_open),
+	CANOPEN_IOCTL(WAIT, CANOPEN_OBSERVER, .sleeps = canopen_wait),
 };
 
 static const struct canopen_ioctl *canopen_ioctl_find(unsigned int cmd)
@@ -233,6 +234,14 @@ static const struct canopen_ioctl *canopen_ioctl_find(unsigned int cmd)
 		return NULL;
 	slot = array_index_nospec(slot, ARRAY_SIZE(canopen_ioctls));
 	return canopen_ioctls[slot].cmd == cmd ? &canopen_ioctls[slot] : NULL;
+}
+
+/* A constant size spares the commonest calls the checks of CONFIG_HARDENED_USERCOPY. */
+static bool canopen_call_fetch(struct canopen_call *call, size_t size)
+{
+	if (size == sizeof(call->arg.batch))
+		return !copy_from_user(&call->arg.batch, call->user, sizeof(call->arg.batch));
+	return !copy_from_user(&call->arg, call->user, size);
 }
 
 long canopen_ioctl(struct file *filp, unsigned int cmd, unsigned long user)
@@ -248,7 +257,7 @@ long canopen_ioctl(struct file *filp, unsigned int cmd, unsigned long user)
 		return -ENODEV;
 	if (ioctl->rank != CANOPEN_OBSERVER && !(filp->f_mode & FMODE_WRITE))
 		return -EBADF;
-	if (_IOC_DIR(cmd) & _IOC_WRITE && copy_from_user(&call.arg, call.user, size))
+	if (_IOC_DIR(cmd) & _IOC_WRITE && !canopen_call_fetch(&call, size))
 		return -EFAULT;
 	call.needs_owner = ioctl->rank == CANOPEN_OWNER;
 	if (ioctl->sleeps)

@@ -7,7 +7,9 @@
 #include "core/app/batch.h"
 
 /* A batch up to this size needs no allocation for its numbers. */
-#define CANOPEN_SMALL_BATCH 8
+#define CANOPEN_SMALL_BATCH 16
+
+#define CANOPEN_VALUE_WORDS (sizeof(struct canopen_value) / sizeof(long))
 
 #define CANOPEN_GET_FLAGS (CANOPEN_VALUE_BYTES | CANOPEN_VALUE_STORED | CANOPEN_VALUE_NODE_ID)
 #define CANOPEN_SET_FLAGS (2 * CANOPEN_VALUE_ON_OWNER_LOSS - 1)
@@ -15,11 +17,11 @@
 /**
  * struct canopen_items - a batch in the kernel
  * @user: its values in userspace
- * @items: @small, or allocated
- * @count: of @items that have been fetched
+ * @items: the same in the kernel
+ * @count: of @items that have been prepared
  * @room: bytes left for their strings and domains
  * @set: the direction
- * @small: room for a short batch, which then needs no allocation
+ * @has_buffers: some of @items have &co_item.bytes
  */
 struct canopen_items {
 	struct canopen_value __user *user;
@@ -27,7 +29,7 @@ struct canopen_items {
 	u32 count;
 	u32 room;
 	bool set;
-	struct co_item small[CANOPEN_SMALL_BATCH];
+	bool has_buffers;
 };
 
 static bool canopen_flags_valid(u32 flags, bool set)
@@ -64,31 +66,55 @@ static int canopen_item_fetch_bytes(struct canopen_items *batch, struct co_item 
 	if (size > batch->room)
 		return -E2BIG;
 	batch->room -= size;
+	batch->has_buffers = true;
 	item->bytes = co_port_alloc(size);
 	if (!item->bytes)
 		return -ENOMEM;
 	return batch->set && copy_from_user(item->bytes, from, size) ? -EFAULT : 0;
 }
 
+/* In words, as a call of copy_from_user() for each element would cost more than setting it. */
+static int canopen_items_copy_in(const struct canopen_items *batch, u32 count)
+{
+	const unsigned long __user *from = (const void __user *)batch->user;
+	struct co_item *item, *end = batch->items + count;
+
+	if (!user_read_access_begin(from, count * sizeof(item->v)))
+		return -EFAULT;
+	for (item = batch->items; item < end; item++) {
+		unsigned long *to = (void *)&item->v;
+		unsigned int i;
+
+		for (i = 0; i < CANOPEN_VALUE_WORDS; i++)
+			unsafe_get_user(to[i], &from[i], fault);
+		from += CANOPEN_VALUE_WORDS;
+	}
+	user_read_access_end();
+	return 0;
+
+fault:
+	user_read_access_end();
+	return -EFAULT;
+}
+
 static int canopen_items_fetch(struct canopen_items *batch, const struct co_node *node, u32 count)
 {
-	while (batch->count < count) {
-		struct co_item *item = &batch->items[batch->count];
-		int err;
+	struct co_item *item, *end = batch->items + count;
+	int err = canopen_items_copy_in(batch, count);
 
-		if (copy_from_user(&item->v, &batch->user[batch->count], sizeof(item->v)))
-			return -EFAULT;
-		if (!canopen_flags_valid(item->v.flags, batch->set))
-			return -EINVAL;
+	for (item = batch->items; item < end && !err; item++) {
 		item->bytes = NULL;
 		item->number = 0;
-		batch->count++;
 		co_item_prepare(node, item, batch->set);
-		err = canopen_item_has_bytes(item) ? canopen_item_fetch_bytes(batch, item) : 0;
-		if (err)
-			return err;
+		if (!item->v.flags)
+			continue;
+		if (!canopen_flags_valid(item->v.flags, batch->set))
+			err = -EINVAL;
+		else if (canopen_item_has_bytes(item))
+			err = canopen_item_fetch_bytes(batch, item);
 	}
-	return 0;
+	batch->count = item - batch->items;
+	return err;
 }
 
 static bool canopen_item_return_bytes(const struct co_item *item)
@@ -103,53 +129,77 @@ static bool canopen_item_return_bytes(const struct co_item *item)
 	return !copy_to_user(to, &number, min_t(u32, item->v.size, sizeof(number)));
 }
 
-static int canopen_items_return(const struct canopen_items *batch)
+static int canopen_items_return_values(const struct canopen_items *batch)
 {
 	u32 i;
 
 	for (i = 0; i < batch->count; i++) {
 		const struct co_item *item = &batch->items[i];
-		struct canopen_value __user *user = &batch->user[i];
 
-		if (batch->set) {
-			if (put_user(item->v.abort, &user->abort))
-				return -EFAULT;
-		} else if (!canopen_item_return_bytes(item) ||
-			   copy_to_user(user, &item->v, sizeof(item->v))) {
+		if (!canopen_item_return_bytes(item) ||
+		    copy_to_user(&batch->user[i], &item->v, sizeof(item->v)))
 			return -EFAULT;
-		}
 	}
 	return 0;
+}
+
+static int canopen_items_return_aborts(const struct canopen_items *batch)
+{
+	const struct co_item *item, *end = batch->items + batch->count;
+	struct canopen_value __user *to = batch->user;
+
+	if (!user_write_access_begin(to, batch->count * sizeof(*to)))
+		return -EFAULT;
+	for (item = batch->items; item < end; item++, to++)
+		unsafe_put_user(item->v.abort, &to->abort, fault);
+	user_write_access_end();
+	return 0;
+
+fault:
+	user_write_access_end();
+	return -EFAULT;
+}
+
+/* A descriptor is not told of its own sets. If nobody else listens, no event is even made. */
+static int canopen_items_set(struct canopen_file *file, const struct canopen_items *batch)
+{
+	struct canopen_dev *dev = file->dev;
+	u32 event_mask = dev->node.event_mask;
+	int err;
+
+	if (dev->nr_subscribers == 1 && file->queue.events)
+		dev->node.event_mask &= ~BIT(CANOPEN_EVENT_WRITE);
+	dev->setter = file;
+	err = co_batch_set(&dev->node, batch->items, batch->count, dev->owner == file);
+	dev->setter = NULL;
+	dev->node.event_mask = event_mask;
+	return err;
 }
 
 static int canopen_items_apply(struct canopen_call *call, struct canopen_items *batch)
 {
 	struct canopen_dev *dev = call->file->dev;
 	int err = canopen_call_enter(call);
-	bool owner = dev->owner == call->file;
 
-	if (!err && batch->set) {
-		dev->setter = call->file;
-		err = co_batch_set(&dev->node, batch->items, batch->count, owner);
-		dev->setter = NULL;
-	} else if (!err) {
-		err = co_batch_get(&dev->node, batch->items, batch->count, owner);
-	}
+	if (!err && batch->set)
+		err = canopen_items_set(call->file, batch);
+	else if (!err)
+		err = co_batch_get(&dev->node, batch->items, batch->count,
+				   dev->owner == call->file);
 	canopen_call_leave(call);
 	if (err && err != -EREMOTEIO)
 		return err;
-	return canopen_items_return(batch) ?: err;
+	if (batch->set ? canopen_items_return_aborts(batch) : canopen_items_return_values(batch))
+		return -EFAULT;
+	return err;
 }
 
-static void canopen_items_free(struct canopen_items *batch)
+static void canopen_items_free_buffers(struct canopen_items *batch)
 {
 	u32 i;
 
 	for (i = 0; i < batch->count; i++)
-		if (batch->items[i].bytes)
-			co_port_free(batch->items[i].bytes);
-	if (batch->items != batch->small)
-		kvfree(batch->items);
+		co_port_free(batch->items[i].bytes);
 }
 
 /* Enough for every value, live and stored. It bounds the time under the lock by the node's size. */
@@ -160,32 +210,51 @@ static u32 canopen_batch_room(const struct co_node *node)
 		     CANOPEN_MAX_MEMORY);
 }
 
+static noinline int canopen_batch_run(struct canopen_call *call, bool set, struct co_item *items)
+{
+	const struct co_node *node = &call->file->dev->node;
+	struct canopen_items batch = {
+		.user = u64_to_user_ptr(call->arg.batch.values),
+		.items = items,
+		.room = canopen_batch_room(node),
+		.set = set,
+	};
+	int err = canopen_items_fetch(&batch, node, call->arg.batch.count);
+
+	if (!err)
+		err = canopen_items_apply(call, &batch);
+	if (batch.has_buffers)
+		canopen_items_free_buffers(&batch);
+	return err;
+}
+
+/* Not inlined: many kernels clear the stack variables of each call, used or not. */
+static noinline int canopen_batch_small(struct canopen_call *call, bool set)
+{
+	struct co_item items[CANOPEN_SMALL_BATCH];
+
+	return canopen_batch_run(call, set, items);
+}
+
 static int canopen_batch(struct canopen_call *call, bool set)
 {
 	const struct canopen_batch *arg = &call->arg.batch;
-	struct canopen_items batch;
+	struct co_item item, *items;
 	int err;
 
 	if (!arg->count || arg->reserved)
 		return -EINVAL;
+	if (arg->count == 1)
+		return canopen_batch_run(call, set, &item);
+	if (arg->count <= CANOPEN_SMALL_BATCH)
+		return canopen_batch_small(call, set);
 	if (arg->count > CANOPEN_MAX_BATCH)
 		return -E2BIG;
-	batch.user = u64_to_user_ptr(arg->values);
-	batch.count = 0;
-	batch.room = canopen_batch_room(&call->file->dev->node);
-	batch.set = set;
-	batch.items = batch.small;
-	if (arg->count > CANOPEN_SMALL_BATCH) {
-		batch.items = kvmalloc_array(arg->count, sizeof(*batch.items),
-					     GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
-		if (!batch.items)
-			return -ENOMEM;
-	}
-
-	err = canopen_items_fetch(&batch, &call->file->dev->node, arg->count);
-	if (!err)
-		err = canopen_items_apply(call, &batch);
-	canopen_items_free(&batch);
+	items = kvmalloc_array(arg->count, sizeof(*items), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+	if (!items)
+		return -ENOMEM;
+	err = canopen_batch_run(call, set, items);
+	kvfree(items);
 	return err;
 }
 

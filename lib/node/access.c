@@ -4,10 +4,21 @@
 
 #include "handle.h"
 
-static int batch(struct kco_node *node, unsigned long command, struct canopen_value *values,
-		 size_t count)
+static int batch_failure(struct kco_node *node, int err, const char *verb,
+			 const struct canopen_value *values, size_t count)
 {
-	const char *verb = command == CANOPEN_IOC_GET ? "get" : "set";
+	for (size_t i = 0; err == -EREMOTEIO && i < count; i++)
+		if (values[i].abort)
+			return kci_abort_fail(node, values[i].abort, "cannot %s %04X:%02X", verb,
+					      values[i].index, values[i].sub);
+	if (count > 1)
+		return kci_node_fail(node, err, "cannot %s %zu values", verb, count);
+	return kci_node_fail(node, err, "cannot %s %04X:%02X", verb, values->index, values->sub);
+}
+
+static inline int batch(struct kco_node *node, unsigned long command, struct canopen_value *values,
+			size_t count)
+{
 	struct canopen_batch arg = { .values = (uintptr_t)values, .count = count };
 	int err;
 
@@ -21,13 +32,7 @@ static int batch(struct kco_node *node, unsigned long command, struct canopen_va
 	err = kci_ioctl(node, command, &arg);
 	if (!err)
 		return 0;
-	for (size_t i = 0; err == -EREMOTEIO && i < count; i++)
-		if (values[i].abort)
-			return kci_abort_fail(node, values[i].abort, "cannot %s %04X:%02X", verb,
-					      values[i].index, values[i].sub);
-	if (count > 1)
-		return kci_node_fail(node, err, "cannot %s %zu values", verb, count);
-	return kci_node_fail(node, err, "cannot %s %04X:%02X", verb, values->index, values->sub);
+	return batch_failure(node, err, command == CANOPEN_IOC_GET ? "get" : "set", values, count);
 }
 
 int kco_node_get(struct kco_node *node, struct canopen_value *values, size_t count)
@@ -42,17 +47,33 @@ int kco_node_set(struct kco_node *node, struct canopen_value *values, size_t cou
 	return batch(node, CANOPEN_IOC_SET, values, count);
 }
 
+static uint32_t type_key(uint16_t index, uint8_t sub)
+{
+	return (uint32_t)index << 16 | (uint32_t)sub << 8;
+}
+
+static atomic_uint *type_slot(struct kco_node *node, uint16_t index, uint8_t sub)
+{
+	return &node->types[(index * 31U + sub) % KCI_TYPE_CACHE];
+}
+
+/* Return: 0 if the cache does not have it. */
+static uint8_t cached_type(struct kco_node *node, uint16_t index, uint8_t sub)
+{
+	uint32_t cached = atomic_load_explicit(type_slot(node, index, sub), memory_order_relaxed);
+
+	return (cached & ~(uint32_t)UINT8_MAX) == type_key(index, sub) ? (uint8_t)cached : 0;
+}
+
 int kco_node_type(struct kco_node *node, uint16_t index, uint8_t sub)
 {
-	atomic_uint *slot = &node->types[(index * 31 + sub) % KCI_TYPE_CACHE];
-	uint32_t cached = atomic_load_explicit(slot, memory_order_relaxed);
-	uint32_t key = (uint32_t)index << 16 | (uint32_t)sub << 8;
 	struct canopen_value value = { .index = index, .sub = sub, .flags = CANOPEN_VALUE_BYTES };
 	struct canopen_batch arg = { .values = (uintptr_t)&value, .count = 1 };
+	uint8_t type = cached_type(node, index, sub);
 	int err;
 
-	if (cached && (cached & ~(uint32_t)UINT8_MAX) == key)
-		return (uint8_t)cached;
+	if (type)
+		return type;
 
 	/* With no room the value is refused, but its type is told. */
 	err = kci_ioctl(node, CANOPEN_IOC_GET, &arg);
@@ -60,15 +81,27 @@ int kco_node_type(struct kco_node *node, uint16_t index, uint8_t sub)
 		return kci_node_fail(node, err, "entry %04X:%02X", index, sub);
 	if (!value.type)
 		return kci_abort_fail(node, value.abort, "entry %04X:%02X", index, sub);
-	atomic_store_explicit(slot, key | value.type, memory_order_relaxed);
+	atomic_store_explicit(type_slot(node, index, sub), type_key(index, sub) | value.type,
+			      memory_order_relaxed);
 	return value.type;
 }
 
-static bool is_unsigned(uint8_t type)
+/* Return: the largest value of an unsigned type or a boolean, which need no conversion; else 0. */
+static uint64_t unsigned_max(uint8_t type)
 {
-	return type == CANOPEN_TYPE_BOOLEAN ||
-	       (type >= CANOPEN_TYPE_U8 && type <= CANOPEN_TYPE_U32) ||
-	       (type >= CANOPEN_TYPE_U24 && type <= CANOPEN_TYPE_U64);
+	static const uint64_t max[] = {
+		[CANOPEN_TYPE_BOOLEAN] = 1,
+		[CANOPEN_TYPE_U8] = UINT8_MAX,
+		[CANOPEN_TYPE_U16] = UINT16_MAX,
+		[CANOPEN_TYPE_U24] = UINT32_MAX >> 8,
+		[CANOPEN_TYPE_U32] = UINT32_MAX,
+		[CANOPEN_TYPE_U40] = UINT64_MAX >> 24,
+		[CANOPEN_TYPE_U48] = UINT64_MAX >> 16,
+		[CANOPEN_TYPE_U56] = UINT64_MAX >> 8,
+		[CANOPEN_TYPE_U64] = UINT64_MAX,
+	};
+
+	return type < ARRAY_SIZE(max) ? max[type] : 0;
 }
 
 static int get_number(struct kco_node *node, struct canopen_value *value)
@@ -98,7 +131,7 @@ int kco_node_get_uint(struct kco_node *node, uint16_t index, uint8_t sub, uint64
 {
 	__u64 bits;
 
-	if (!is_unsigned(kci_view_get(&node->view, index, sub, &bits)))
+	if (!unsigned_max(kci_view_get(&node->view, index, sub, &bits)))
 		return get_uint(node, index, sub, number);
 	*number = bits;
 	return 0;
@@ -122,10 +155,11 @@ int kco_node_get_real(struct kco_node *node, uint16_t index, uint8_t sub, double
 
 int kco_node_set_uint(struct kco_node *node, uint16_t index, uint8_t sub, uint64_t number)
 {
-	struct canopen_value value = { .index = index, .sub = sub };
-	int err = kco_pack_uint(node, &value, number);
+	struct canopen_value value = { .index = index, .sub = sub, .data = number };
+	uint64_t max = unsigned_max(cached_type(node, index, sub));
+	int err = max && number <= max ? 0 : kco_pack_uint(node, &value, number);
 
-	return err ? err : kco_node_set(node, &value, 1);
+	return err ? err : batch(node, CANOPEN_IOC_SET, &value, 1);
 }
 
 int kco_node_set_int(struct kco_node *node, uint16_t index, uint8_t sub, int64_t number)

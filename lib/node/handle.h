@@ -41,6 +41,7 @@ LIST_HEAD(kci_transfers, kco_transfer);
  * @seq: the last sequence number seen
  * @mask: what the kernel was asked for
  * @depth: of its queue
+ * @must_poll: CANOPEN_IOC_WAIT has failed, as it does on an older module
  */
 struct kci_events {
 	struct kci_listeners listeners;
@@ -53,6 +54,7 @@ struct kci_events {
 	uint32_t seq;
 	uint32_t mask;
 	uint32_t depth;
+	bool must_poll;
 };
 
 /**

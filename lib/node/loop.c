@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Reading events, and waiting for them. */
 #include <poll.h>
+#include <pthread.h>
 #include <sys/eventfd.h>
+#include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -75,16 +77,64 @@ int kco_node_dispatch(struct kco_node *node)
 	return count;
 }
 
-/* Sleep until something is ready, @deadline passes or the watchdog wants feeding. */
-static int pause_until(struct kco_node *node, uint64_t deadline, int wake_fd)
+/* Return: 0 or -errno. Like ppoll(), this is a cancellation point. */
+static int wait_and_read(struct kco_node *node, uint64_t timeout_ns)
+{
+	struct kci_events *events = &node->events;
+	struct canopen_wait arg = {
+		.events = (uintptr_t)events->buffer,
+		.timeout_ns = timeout_ns,
+		.count = KCI_EVENT_BATCH,
+	};
+	int type, count;
+
+	pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
+	count = ioctl(node->fd, CANOPEN_IOC_WAIT, &arg);
+	if (count < 0)
+		count = -errno;
+	pthread_setcanceltype(type, &type);
+	if (count < 0)
+		return count;
+	events->next = 0;
+	events->end = count;
+	return 0;
+}
+
+/* Return: 0 or -errno. */
+static int wait_only(struct kco_node *node, uint64_t timeout_ns, int wake_fd)
 {
 	struct pollfd fds[] = { { .fd = node->fd, .events = POLLIN },
 				{ .fd = wake_fd, .events = POLLIN } };
-	struct timespec timeout = {};
+	struct timespec timeout = { .tv_sec = (time_t)(timeout_ns / NS_PER_S),
+				    .tv_nsec = (long)(timeout_ns % NS_PER_S) };
+
+	if (ppoll(fds, wake_fd < 0 ? 1 : 2, timeout_ns == CANOPEN_WAIT_FOR_EVER ? NULL : &timeout,
+		  NULL) < 0)
+		return -errno;
+	return 0;
+}
+
+/* A failure of the module's own wait is left to ppoll() and read(), which name its cause. */
+static int wait_for_events(struct kco_node *node, uint64_t timeout_ns, int wake_fd)
+{
+	if (wake_fd < 0 && !node->events.must_poll) {
+		int err = wait_and_read(node, timeout_ns);
+
+		if (!err || err == -EINTR)
+			return err;
+		node->events.must_poll = true;
+	}
+	return wait_only(node, timeout_ns, wake_fd);
+}
+
+/* Sleep until something is ready, @deadline passes or the watchdog wants feeding. */
+static int pause_until(struct kco_node *node, uint64_t deadline, int wake_fd)
+{
+	uint64_t left = CANOPEN_WAIT_FOR_EVER;
+	int err;
 
 	if (node->owner.watchdog_ms) {
-		int err = kci_now() >= node->owner.feed_due ? kco_node_feed(node) : 0;
-
+		err = kci_now() >= node->owner.feed_due ? kco_node_feed(node) : 0;
 		if (err)
 			return err;
 		if (node->owner.feed_due < deadline)
@@ -95,14 +145,11 @@ static int pause_until(struct kco_node *node, uint64_t deadline, int wake_fd)
 		return 0;
 	if (deadline != KCI_NEVER) {
 		uint64_t now = kci_now();
-		uint64_t left = deadline > now ? deadline - now : 0;
 
-		timeout.tv_sec = (time_t)(left / NS_PER_S);
-		timeout.tv_nsec = (long)(left % NS_PER_S);
+		left = deadline > now ? deadline - now : 0;
 	}
-	if (ppoll(fds, wake_fd < 0 ? 1 : 2, deadline == KCI_NEVER ? NULL : &timeout, NULL) < 0)
-		return kci_node_fail(node, -errno, "cannot wait for events");
-	return 0;
+	err = wait_for_events(node, left, wake_fd);
+	return err ? kci_node_fail(node, err, "cannot wait for events") : 0;
 }
 
 /* Return: the number of events dispatched after one pause, or -errno. */

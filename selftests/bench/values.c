@@ -63,6 +63,8 @@ int main(int argc, char **argv)
 	REQUIRE(argc == 3);
 	node = kco_node_open(argv[1], KCO_WRITER);
 	REQUIRE(node);
+	/* With the view mapped, a set has that to keep up to date too. */
+	get_each();
 	for (size_t i = 0; i < sizeof(ways) / sizeof(*ways); i++) {
 		if (!strcmp(argv[2], ways[i].name)) {
 			time_calls(ways[i].call);

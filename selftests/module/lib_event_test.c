@@ -2,6 +2,8 @@
 /* Events, listeners and the loops that serve them. */
 #include <poll.h>
 #include <pthread.h>
+#include <signal.h>
+#include <sys/ioctl.h>
 #include <sys/time.h>
 
 #include "harness.h"
@@ -264,6 +266,66 @@ TEST_F(events, the_loop_ends_from_a_tick_a_thread_a_signal_or_a_deletion)
 
 	ASSERT_EQ(0, kco_node_delete(node));
 	EXPECT_EQ(-ENODEV, kco_node_run(node, 0, NULL, NULL));
+}
+
+static void ignore(int signal)
+{
+}
+
+static void *wait_for_ever(void *node)
+{
+	kco_node_wait(node, -1);
+	return NULL;
+}
+
+TEST_F(events, a_wait_ends_by_its_time_a_handled_signal_or_cancellation)
+{
+	const struct itimerval often = { { 0, 20000 }, { 0, 20000 } }, never = {};
+	struct kco_node *node = self->fixture.node;
+	int64_t start = fixture_ms();
+	pthread_t thread;
+	void *result;
+
+	EXPECT_EQ(0, kco_node_wait(node, 30));
+	EXPECT_LE(start + 30, fixture_ms());
+
+	/* This handler has SA_RESTART. */
+	signal(SIGALRM, ignore);
+	ASSERT_EQ(0, setitimer(ITIMER_REAL, &often, NULL));
+	EXPECT_EQ(-EINTR, kco_node_wait(node, -1));
+	ASSERT_EQ(0, setitimer(ITIMER_REAL, &never, NULL));
+
+	ASSERT_EQ(0, pthread_create(&thread, NULL, wait_for_ever, node));
+	fixture_pause();
+	ASSERT_EQ(0, pthread_cancel(thread));
+	ASSERT_EQ(0, pthread_join(thread, &result));
+	EXPECT_EQ(PTHREAD_CANCELED, result);
+}
+
+TEST_F(events, one_call_waits_and_gives_no_more_events_than_fit)
+{
+	const struct itimerval often = { { 0, 20000 }, { 0, 20000 } }, never = {};
+	struct canopen_subscribe writes = { .mask = KCO_EVENT(CANOPEN_EVENT_WRITE) };
+	struct canopen_event events[10] = {};
+	struct canopen_wait wait = { (uintptr_t)events, CANOPEN_WAIT_FOR_EVER, 8 };
+	const uint64_t hour = 3600 * UINT64_C(1000000000);
+	int fd = kco_node_fd(self->fixture.node);
+
+	ASSERT_EQ(0, ioctl(fd, CANOPEN_IOC_SUBSCRIBE, &writes));
+	for (int i = 0; i < 9; i++)
+		ASSERT_TRUE(set_mode(&self->fixture, i % 2));
+	EXPECT_EQ(8, ioctl(fd, CANOPEN_IOC_WAIT, &wait));
+	EXPECT_TRUE(events[7].seq == 8 && !events[8].seq);
+	wait.timeout_ns = 0;
+	EXPECT_EQ(1, ioctl(fd, CANOPEN_IOC_WAIT, &wait));
+	EXPECT_EQ(0, ioctl(fd, CANOPEN_IOC_WAIT, &wait));
+
+	signal(SIGALRM, ignore);
+	ASSERT_EQ(0, setitimer(ITIMER_REAL, &often, NULL));
+	wait.timeout_ns = hour;
+	EXPECT_TRUE(ioctl(fd, CANOPEN_IOC_WAIT, &wait) == -1 && errno == EINTR);
+	EXPECT_TRUE(wait.timeout_ns < hour && wait.timeout_ns > hour / 2);
+	ASSERT_EQ(0, setitimer(ITIMER_REAL, &never, NULL));
 }
 
 TEST_HARNESS_MAIN

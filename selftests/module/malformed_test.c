@@ -192,6 +192,8 @@ TEST_F(malformed, reserved_fields_and_unknown_flags_are_refused)
 	EXPECT_EQ(EINVAL, CALL(GET, batch, (uintptr_t)&odd, 1));
 	EXPECT_EQ(EINVAL, CALL(SET, batch, (uintptr_t)&odd, 1));
 	EXPECT_EQ(EINVAL, CALL(SUBSCRIBE, subscribe, .mask = 2, .reserved[1] = 1));
+	EXPECT_EQ(EINVAL, CALL(WAIT, wait, .count = 1, .reserved = 1));
+	EXPECT_EQ(EINVAL, CALL(WAIT, wait, .count = 0));
 	EXPECT_EQ(EINVAL, CALL(PEER, peer, .node_id = 1, .reserved = 1));
 	EXPECT_EQ(EINVAL, CALL(PEER, peer, .node_id = 1, .reserved2 = 1));
 	EXPECT_EQ(EINVAL, CALL(ATTACH, attach, .reserved[1] = 1));
@@ -237,6 +239,8 @@ TEST_F(malformed, bad_pointers_sizes_and_calls_are_refused)
 	EXPECT_EQ(EFAULT, call(&self->fixture, CANOPEN_IOC_STATUS, hole - 4));
 	EXPECT_EQ(EFAULT, call(&self->fixture, CANOPEN_IOC_SET, hole - 4));
 	EXPECT_EQ(EFAULT, CALL(GET, batch, (uintptr_t)hole, 1));
+	EXPECT_EQ(EFAULT, CALL(SET, batch, (uintptr_t)hole - sizeof(struct canopen_value), 2));
+	EXPECT_EQ(EFAULT, CALL(SET, batch, UINT64_MAX - 7, 1));
 	EXPECT_EQ(-EFAULT, kco_node_set_bytes(node, REF_LABEL, 0, hole - 4, 8));
 	EXPECT_EQ(-EFAULT, kco_node_get_bytes(node, REF_LABEL, 0, hole - 4, 8));
 	EXPECT_EQ(7, kco_node_get_string(node, REF_LABEL, 0, text, sizeof(text)));

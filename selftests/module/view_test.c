@@ -21,7 +21,7 @@ NODE_FIXTURE(view, fixture_up)
 static unsigned int ioctls;
 static bool old_module;
 
-/* Counts the library's calls, and can answer as a module without a view does. */
+/* Counts the library's calls, and can answer as a module without VIEW and WAIT does. */
 int ioctl(int fd, unsigned long request, ...)
 {
 	va_list args;
@@ -31,7 +31,7 @@ int ioctl(int fd, unsigned long request, ...)
 	arg = va_arg(args, void *);
 	va_end(args);
 	ioctls++;
-	if (old_module && request == CANOPEN_IOC_VIEW) {
+	if (old_module && _IOC_NR(request) >= _IOC_NR(CANOPEN_IOC_VIEW)) {
 		errno = ENOTTY;
 		return -1;
 	}
@@ -128,6 +128,20 @@ TEST_F(view, an_older_module_is_asked_for_it_once)
 		EXPECT_EQ(0x00070191, fixture_get(observer, 0x1000, 0));
 	EXPECT_EQ(1 + 3, ioctls);
 	kco_node_close(observer);
+}
+
+TEST_F(view, an_older_module_is_polled_for_events)
+{
+	struct kco_node *node = self->fixture.node;
+	struct event_log log = {};
+
+	old_module = true;
+	ASSERT_NE(NULL, kco_node_on_state(node, fixture_record, &log));
+	ioctls = 0;
+	EXPECT_EQ(0, kco_node_wait(node, 1));
+	ASSERT_TRUE(bus_send(self->fixture.bus, "000#0205"));
+	EXPECT_EQ(1, kco_node_wait(node, -1));
+	EXPECT_EQ(1, ioctls);
 }
 
 TEST_F(view, every_entry_of_a_large_dictionary_is_found)

@@ -443,6 +443,25 @@ struct canopen_subscribe {
 	__u32 reserved[2];
 };
 
+#define CANOPEN_WAIT_FOR_EVER (~0ULL)
+
+/**
+ * struct canopen_wait - CANOPEN_IOC_WAIT: ppoll() and read() in one call
+ * @events: pointer to room for struct canopen_event[@count]
+ * @timeout_ns: or CANOPEN_WAIT_FOR_EVER. With EINTR it becomes the time left.
+ * @count: at least 1
+ * @reserved: zero
+ *
+ * Returns how many events it has given, or 0 once the time is up. It ignores
+ * O_NONBLOCK, and a signal's handler ends it with EINTR despite SA_RESTART.
+ */
+struct canopen_wait {
+	__aligned_u64 events;
+	__aligned_u64 timeout_ns;
+	__u32 count;
+	__u32 reserved;
+};
+
 /* The owner */
 
 #define CANOPEN_OWNER_STORE	(1U << 0) /* serves 0x1010 and 0x1011 */
@@ -700,5 +719,6 @@ struct canopen_sdo {
 #define CANOPEN_IOC_SDO_CANCEL	 _IOW(CANOPEN_IOC_MAGIC, 0x93, struct canopen_sdo)
 /* 0x94 to 0x96 are in canopen_lines.h. */
 #define CANOPEN_IOC_VIEW _IOWR(CANOPEN_IOC_MAGIC, 0x97, struct canopen_view_open)
+#define CANOPEN_IOC_WAIT _IOWR(CANOPEN_IOC_MAGIC, 0x98, struct canopen_wait)
 
 #endif /* _UAPI_LINUX_CANOPEN_H */

@@ -115,11 +115,22 @@ int co_batch_get(struct co_node *node, struct co_item *items, u32 count, bool ow
 
 /* Set */
 
+/* The commonest element: a live number that no service or owner has a say in. */
+static bool co_item_is_plain(const struct co_item *item)
+{
+	const struct co_entry *e = item->entry;
+
+	return !item->v.flags && !e->hook && !(e->flags & CO_F_CLAIM_WRITE) &&
+	       e->access != CANOPEN_ACCESS_CONST;
+}
+
 static u32 co_item_check(const struct co_node *node, const struct co_item *item, bool owner,
 			 u64 *memory)
 {
 	const struct co_entry *e = item->entry;
 
+	if (co_item_is_plain(item))
+		return co_value_check_limits(node, e, item->number);
 	if (co_item_is(item, CO_VALUE_FALLBACK) && (e->hook || co_is_blob(e)))
 		return CANOPEN_ABORT_ACCESS;
 	if (co_item_is(item, CANOPEN_VALUE_FORGET))
@@ -167,6 +178,12 @@ static u32 co_item_set(struct co_node *node, struct co_item *item)
 	u32 old = 0;
 	bool changed;
 
+	if (!item->v.flags && !e->hook) {
+		if (co_value_set(node, e, item->number))
+			co_value_touch(node, e);
+		co_value_report(node, e, CANOPEN_SOURCE_APPLICATION, 0, true);
+		return 0;
+	}
 	if (co_item_is(item, CO_VALUE_FALLBACK)) {
 		co_fallback_set(node, e, item->v.flags, item->number);
 		return 0;
@@ -212,10 +229,12 @@ int co_batch_set(struct co_node *node, struct co_item *items, u32 count, bool ow
 		if (!item->entry || item->v.abort)
 			err = -EREMOTEIO;
 	}
-	for (item = items; item < items + count && !err; item++) {
+	if (err)
+		return err;
+	for (item = items; item < items + count; item++) {
 		item->v.abort = co_item_set(node, item);
 		if (item->v.abort)
-			err = -EREMOTEIO;
+			return -EREMOTEIO;
 	}
-	return err;
+	return 0;
 }

@@ -103,15 +103,12 @@ static u64 co_limit_rank(const struct co_node *node, const struct co_entry *e, u
 	return co_rank(e, co_value_add_id(node, e, limit, e->attrs & add_id));
 }
 
-u32 co_value_check_limits(const struct co_node *node, const struct co_entry *e, u64 value)
+/* For an entry with CO_F_LIMITS. */
+u32 co_value_check_range(const struct co_node *node, const struct co_entry *e, u64 value)
 {
 	const struct co_limits *limits;
 	u64 low = 0, high = U64_MAX;
 
-	if (e->type == CANOPEN_TYPE_BOOLEAN && value > 1)
-		return CANOPEN_ABORT_VALUE;
-	if (!(e->flags & CO_F_LIMITS))
-		return 0;
 	if (co_is_nan(e, value))
 		return CANOPEN_ABORT_VALUE;
 
@@ -235,16 +232,11 @@ u64 co_value_head(const struct co_entry *e)
 	return co_bytes_to_number(e->blob->data, min_t(u32, e->blob->len, sizeof(u64)));
 }
 
-/* Tells the lines of a write, which may overrule it, and then the applications. */
-void co_value_report(struct co_node *node, const struct co_entry *e, u8 source, u32 rpdo, bool last)
+/* Not inlined, so that a write that nobody listens for does not pay for the event's stack. */
+static noinline void co_value_notify(struct co_node *node, const struct co_entry *e, u8 source,
+				     u32 rpdo, bool last)
 {
-	struct canopen_event event;
-
-	if (e->flags & CO_F_LINES)
-		co_lines_written(node, e);
-	if (!co_wanted(node, CANOPEN_EVENT_WRITE))
-		return;
-	event = (struct canopen_event){
+	struct canopen_event event = {
 		.type = CANOPEN_EVENT_WRITE,
 		.flags = last ? CANOPEN_EVENT_LAST : 0,
 		.index = co_index(e),
@@ -253,8 +245,18 @@ void co_value_report(struct co_node *node, const struct co_entry *e, u8 source, 
 		.size = co_length(e),
 		.source = source,
 	};
+
 	put_unaligned_le64(co_value_head(e), event.data);
 	co_notify(node, &event, NULL);
+}
+
+/* Tells the lines of a write, which may overrule it, and then the applications. */
+void co_value_report(struct co_node *node, const struct co_entry *e, u8 source, u32 rpdo, bool last)
+{
+	if (e->flags & CO_F_LINES)
+		co_lines_written(node, e);
+	if (co_wanted(node, CANOPEN_EVENT_WRITE))
+		co_value_notify(node, e, source, rpdo, last);
 }
 
 /* Lets a write take effect. */

@@ -22,7 +22,7 @@ u32 co_value_check_length(const struct co_entry *e, u64 len);
 bool co_value_is_rewrite(const struct co_entry *e, u64 value);
 bool co_value_may_become(const struct co_node *node, const struct co_entry *e, u64 value);
 u32 co_value_check_rules(struct co_node *node, const struct co_entry *e, u64 value);
-u32 co_value_check_limits(const struct co_node *node, const struct co_entry *e, u64 value);
+u32 co_value_check_range(const struct co_node *node, const struct co_entry *e, u64 value);
 bool co_value_set(struct co_node *node, struct co_entry *e, u64 value);
 bool co_value_empty(struct co_node *node, struct co_entry *e);
 u64 co_value_missing(const struct co_entry *e);
@@ -35,5 +35,13 @@ void co_value_report(struct co_node *node, const struct co_entry *e, u8 source, 
 		     bool last);
 u64 co_value_head(const struct co_entry *e);
 u64 co_bytes_to_number(const u8 *data, u32 len);
+
+static inline u32 co_value_check_limits(const struct co_node *node, const struct co_entry *e,
+					u64 value)
+{
+	if (e->type == CANOPEN_TYPE_BOOLEAN && value > 1)
+		return CANOPEN_ABORT_VALUE;
+	return e->flags & CO_F_LIMITS ? co_value_check_range(node, e, value) : 0;
+}
 
 #endif /* _CO_VALUE_H */
