@@ -29,8 +29,15 @@ static bool co_sync_produces(const struct co_sync *sync)
 	return co_sync_cob(sync) & CO_SYNC_PRODUCE;
 }
 
-/* The window opens at @time. */
-static void co_sync_beat(struct co_node *node, u8 counter, u64 time)
+static noinline void co_sync_notify(struct co_node *node, u8 counter)
+{
+	struct canopen_event event = { .type = CANOPEN_EVENT_SYNC, .code = counter };
+
+	co_notify(node, &event, NULL);
+}
+
+/* The window opens at @time. Inlined, as it is on the way from a SYNC to its TPDOs. */
+static __always_inline void co_sync_beat(struct co_node *node, u8 counter, u64 time)
 {
 	u32 window = co_param_or(node->sync.window, 0);
 
@@ -38,11 +45,8 @@ static void co_sync_beat(struct co_node *node, u8 counter, u64 time)
 	co_tpdo_sync(node, counter);
 	if (!list_empty(&node->pdos.held))
 		co_rpdo_sync(node);
-	if (co_wanted(node, CANOPEN_EVENT_SYNC)) {
-		struct canopen_event event = { .type = CANOPEN_EVENT_SYNC, .code = counter };
-
-		co_notify(node, &event, NULL);
-	}
+	if (co_wanted(node, CANOPEN_EVENT_SYNC))
+		co_sync_notify(node, counter);
 }
 
 static void co_sync_receive(struct co_node *node, struct co_listener *l, const struct can_frame *cf)

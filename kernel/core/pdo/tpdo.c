@@ -23,7 +23,7 @@
 #define CO_TURN_SHIFT 16
 
 /* Returns false if there are entries, and none of them has a value. */
-static bool co_tpdo_sample(const struct co_pdo *pdo, u64 *sample)
+static __always_inline bool co_tpdo_sample(const struct co_pdo *pdo, u64 *sample)
 {
 	const struct co_field *field, *end = pdo->fields + pdo->nr_fields;
 	u32 missing = 0;
