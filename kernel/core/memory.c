@@ -4,8 +4,17 @@
 #include "core/node.h"
 #include "core/port.h"
 
+/**
+ * struct co_allocation - one block from the port, which several arrays may share
+ * @next: the block before it
+ * @used: bytes of @data that have been given out
+ * @room: bytes of @data, with what the allocator has added by rounding
+ * @data: the arrays
+ */
 struct co_allocation {
 	struct co_allocation *next;
+	u32 used;
+	u32 room;
 	u64 data[];
 };
 
@@ -27,20 +36,37 @@ void co_uncharge(struct co_node *node, size_t size)
 	node->counters[CANOPEN_COUNTER_MEMORY] -= co_port_alloc_size(size);
 }
 
-/* A zeroed array that lives as long as the node. NULL means failure, also if @count is 0. */
-void *co_alloc(struct co_node *node, size_t count, size_t size)
+static struct co_allocation *co_allocation_add(struct co_node *node, size_t room)
 {
-	size_t bytes = sizeof(struct co_allocation) + count * size;
+	size_t bytes = sizeof(struct co_allocation) + room;
 	struct co_allocation *a;
 
 	if (co_charge(node, bytes))
 		return NULL;
+	bytes = co_port_alloc_size(bytes);
 	a = co_port_alloc(bytes);
 	if (!a)
 		return NULL;
+	a->room = bytes - sizeof(*a);
 	a->next = node->allocations;
 	node->allocations = a;
-	return a->data;
+	return a;
+}
+
+/* A zeroed array that lives as long as the node. NULL means failure, also if @count is 0. */
+void *co_alloc(struct co_node *node, size_t count, size_t size)
+{
+	size_t bytes = ALIGN(count * size, sizeof(u64));
+	struct co_allocation *a = node->allocations;
+
+	while (a && a->room - a->used < bytes)
+		a = a->next;
+	if (!a)
+		a = co_allocation_add(node, bytes);
+	if (!a)
+		return NULL;
+	a->used += bytes;
+	return (u8 *)a->data + a->used - bytes;
 }
 
 void co_free_all(struct co_node *node)
