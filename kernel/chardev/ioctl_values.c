@@ -9,8 +9,6 @@
 /* A batch up to this size needs no allocation for its numbers. */
 #define CANOPEN_SMALL_BATCH 16
 
-#define CANOPEN_VALUE_WORDS (sizeof(struct canopen_value) / sizeof(long))
-
 #define CANOPEN_GET_FLAGS (CANOPEN_VALUE_BYTES | CANOPEN_VALUE_STORED | CANOPEN_VALUE_NODE_ID)
 #define CANOPEN_SET_FLAGS (2 * CANOPEN_VALUE_ON_OWNER_LOSS - 1)
 
@@ -74,20 +72,26 @@ static int canopen_item_fetch_bytes(struct canopen_items *batch, struct co_item 
 }
 
 /* In words, as a call of copy_from_user() for each element would cost more than setting it. */
-static int canopen_items_copy_in(const struct canopen_items *batch, u32 count)
+static __always_inline int canopen_items_copy_in(const struct canopen_items *batch, u32 count)
 {
 	const unsigned long __user *from = (const void __user *)batch->user;
 	struct co_item *item, *end = batch->items + count;
 
+	BUILD_BUG_ON(sizeof(item->v) != 3 * sizeof(u64));
 	if (!user_read_access_begin(from, count * sizeof(item->v)))
 		return -EFAULT;
 	for (item = batch->items; item < end; item++) {
 		unsigned long *to = (void *)&item->v;
-		unsigned int i;
 
-		for (i = 0; i < CANOPEN_VALUE_WORDS; i++)
-			unsafe_get_user(to[i], &from[i], fault);
-		from += CANOPEN_VALUE_WORDS;
+		unsafe_get_user(to[0], &from[0], fault);
+		unsafe_get_user(to[1], &from[1], fault);
+		unsafe_get_user(to[2], &from[2], fault);
+#if BITS_PER_LONG == 32
+		unsafe_get_user(to[3], &from[3], fault);
+		unsafe_get_user(to[4], &from[4], fault);
+		unsafe_get_user(to[5], &from[5], fault);
+#endif
+		from += sizeof(item->v) / sizeof(*from);
 	}
 	user_read_access_end();
 	return 0;
@@ -161,7 +165,8 @@ fault:
 }
 
 /* A descriptor is not told of its own sets. If nobody else listens, no event is even made. */
-static int canopen_items_set(struct canopen_file *file, const struct canopen_items *batch)
+static __always_inline int canopen_items_set(struct canopen_file *file,
+					     const struct canopen_items *batch)
 {
 	struct canopen_dev *dev = file->dev;
 	u32 event_mask = dev->node.event_mask;
@@ -236,7 +241,7 @@ static noinline int canopen_batch_small(struct canopen_call *call, bool set)
 	return canopen_batch_run(call, set, items);
 }
 
-static int canopen_batch(struct canopen_call *call, bool set)
+static noinline int canopen_batch(struct canopen_call *call, bool set)
 {
 	const struct canopen_batch *arg = &call->arg.batch;
 	struct co_item item, *items;
@@ -263,7 +268,26 @@ int canopen_get(struct canopen_call *call)
 	return canopen_batch(call, false);
 }
 
+/* One number without flags, which is what the library's typed setters give, takes a short cut. */
 int canopen_set(struct canopen_call *call)
 {
-	return canopen_batch(call, true);
+	const struct canopen_batch *arg = &call->arg.batch;
+	struct co_item item = {};
+	const struct canopen_items batch = {
+		.user = u64_to_user_ptr(arg->values),
+		.items = &item,
+		.count = 1,
+	};
+	int err;
+
+	if (arg->count != 1 || arg->reserved || canopen_items_copy_in(&batch, 1) || item.v.flags)
+		return canopen_batch(call, true);
+	co_item_prepare(&call->file->dev->node, &item, true);
+	err = canopen_call_enter(call);
+	if (!err)
+		err = canopen_items_set(call->file, &batch);
+	canopen_call_leave(call);
+	if (err && err != -EREMOTEIO)
+		return err;
+	return put_user(item.v.abort, &batch.user->abort) ? -EFAULT : err;
 }

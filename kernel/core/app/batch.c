@@ -14,41 +14,6 @@
 
 #define CO_VALUE_OWNER_ONLY (CANOPEN_VALUE_STORED | CANOPEN_VALUE_FORGET | CO_VALUE_FALLBACK)
 
-static bool co_item_is(const struct co_item *item, u32 flags)
-{
-	return item->v.flags & flags;
-}
-
-static u32 co_item_check_shape(struct co_item *item, const struct co_entry *e, bool set)
-{
-	struct canopen_value *v = &item->v;
-
-	if (set && v->type && v->type != e->type)
-		return CANOPEN_ABORT_LENGTH;
-	v->type = e->type;
-	if (!co_item_has_value(item))
-		return 0;
-	if (!co_item_is(item, CANOPEN_VALUE_BYTES)) {
-		if (co_is_blob(e))
-			return CANOPEN_ABORT_LENGTH;
-		item->number = v->data;
-		return set && v->data > co_mask(co_size(e) * BITS_PER_BYTE) ?
-			       CANOPEN_ABORT_TOO_HIGH :
-			       0;
-	}
-	return set ? co_value_check_length(e, v->size) : 0;
-}
-
-/* Finds the entry, and checks type and length. Needs no lock. */
-void co_item_prepare(const struct co_node *node, struct co_item *item, bool set)
-{
-	u32 key = CO_KEY(item->v.index, item->v.sub);
-	struct co_entry *e = co_dict_find(&node->dict, key);
-
-	item->v.abort = e ? co_item_check_shape(item, e, set) : co_dict_missing(&node->dict, key);
-	item->entry = item->v.abort ? NULL : e;
-}
-
 /* Get */
 
 static u32 co_item_get_blob(struct co_item *item)
@@ -172,6 +137,15 @@ static void co_item_store(struct co_node *node, struct co_item *item)
 	e->flags |= CO_F_DIRTY;
 }
 
+/* Leaves out the calls that would find nothing to do, which cost more than the rest. */
+static void co_item_set_plain(struct co_node *node, struct co_entry *e, u64 number)
+{
+	if (co_value_set(node, e, number) && (e->fields.first || e->unit))
+		co_value_touch(node, e);
+	if (e->flags & CO_F_LINES || co_wanted(node, CANOPEN_EVENT_WRITE))
+		co_value_report(node, e, CANOPEN_SOURCE_APPLICATION, 0, true);
+}
+
 static u32 co_item_set(struct co_node *node, struct co_item *item)
 {
 	struct co_entry *e = item->entry;
@@ -179,9 +153,7 @@ static u32 co_item_set(struct co_node *node, struct co_item *item)
 	bool changed;
 
 	if (!item->v.flags && !e->hook) {
-		if (co_value_set(node, e, item->number))
-			co_value_touch(node, e);
-		co_value_report(node, e, CANOPEN_SOURCE_APPLICATION, 0, true);
+		co_item_set_plain(node, e, item->number);
 		return 0;
 	}
 	if (co_item_is(item, CO_VALUE_FALLBACK)) {

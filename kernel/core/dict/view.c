@@ -15,7 +15,7 @@ size_t co_view_size(const struct co_dict *dict)
 
 static void co_view_begin(struct co_view *view)
 {
-	if (view->changing)
+	if (likely(view->changing))
 		return;
 	view->changing = true;
 	WRITE_ONCE(view->shared->seq, ++view->seq);
@@ -35,11 +35,16 @@ void co_view_publish(struct co_view *view)
 void co_view_write(struct co_node *node, const struct co_entry *e)
 {
 	struct canopen_view_value *value = &node->view.shared->values[e - node->dict.entries];
-	u8 size = e->flags & (CO_F_EMPTY | CO_F_CLAIM_READ) ? 0 : co_size(e);
+	u64 data = e->value;
+	u8 size = co_size(e);
 
+	if (unlikely(!size || e->flags & (CO_F_EMPTY | CO_F_CLAIM_READ))) {
+		size = 0;
+		data = 0;
+	}
 	co_view_begin(&node->view);
 	WRITE_ONCE(value->size, size);
-	WRITE_ONCE(value->data, size ? e->value : 0);
+	WRITE_ONCE(value->data, data);
 }
 
 /* @shared is co_view_size() bytes of zeros, and has no reader until all of it has been filled. */
