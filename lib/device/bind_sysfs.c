@@ -191,7 +191,7 @@ void kci_sysfs_list(struct kci_sysfs *sysfs, const char *prefix, const char *suf
 		    size_t size)
 {
 	struct dirent **entries = NULL;
-	int count = scandirat(sysfs->dir, ".", &entries, is_visible, versionsort);
+	int count = scandir(sysfs->path, &entries, is_visible, versionsort);
 
 	for (int i = 0; i < count; free(entries[i++])) {
 		char *name = entries[i]->d_name;

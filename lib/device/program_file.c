@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
+#include <linux/fs.h>
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
@@ -14,6 +15,7 @@
 #include <sys/file.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -216,7 +218,8 @@ int kci_image_install(struct kci_image *image)
 	close(image->draft);
 	image->draft = -1;
 
-	if (!renameat2(AT_FDCWD, draft, AT_FDCWD, image->path, RENAME_EXCHANGE))
+	/* musl has no renameat2(). */
+	if (!syscall(SYS_renameat2, AT_FDCWD, draft, AT_FDCWD, image->path, RENAME_EXCHANGE))
 		rename(draft, sibling(image, ".old", previous));
 	else if (rename(draft, image->path))
 		return fail_on_disk(image, "rename");

@@ -35,7 +35,7 @@ MANIFEST = $(call into,$(BINDIR),$(TOOLS),755) \
 	$(call into,$(DATADIR)/kcanopen,Documentation/netlink/specs/canopen.yaml) \
 	$(call into,$(DATADIR)/kcanopen/profiles,$(call find,$(LIB_FOLDERS),*.eds)) \
 	$(call into,$(DATADIR)/kcanopen/examples,$(wildcard userspace/examples/*) \
-		$(PACKAGING)/kcanopend.conf) \
+		$(PACKAGING)/kcanopend.conf $(PACKAGING)/inittab) \
 	$(call into,$(DATADIR)/doc/kcanopen,README.md $(wildcard Documentation/*.*)) \
 	$(foreach n,1 3 4 5 7 8,$(call into,$(DATADIR)/man/man$n,$(wildcard Documentation/man/*.$n))) \
 	$(foreach f,$(wildcard userspace/*/completion.bash), \
