@@ -66,6 +66,10 @@ static int next_pass(struct kci_boot *boot)
 
 static int link_pdo(struct kci_boot *boot)
 {
+	int err = kci_pdo_link_check(boot->gateway, &boot->link);
+
+	if (err)
+		return err;
 	if (kci_pdo_link_add(boot->gateway, boot->direction, &boot->link))
 		kci_gateway_log(boot->gateway, LOG_NOTICE, "node %u: PDO %04X is not used: %s",
 				boot->node->id, boot->link.pdo.index, kco_error());

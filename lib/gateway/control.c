@@ -24,11 +24,6 @@ int kci_control_check_mode(uint32_t mode)
 	return KCI_MODE_START(mode) > KCO_CONTROL_START_MANUAL ? -EINVAL : 0;
 }
 
-static bool is_reset(unsigned int command)
-{
-	return command == CANOPEN_NMT_RESET_NODE || command == CANOPEN_NMT_RESET_COMMUNICATION;
-}
-
 static bool holds_back(unsigned int command)
 {
 	return command == CANOPEN_NMT_STOP || command == CANOPEN_NMT_PRE_OPERATIONAL;
@@ -43,7 +38,8 @@ int kci_control_check_word(uint32_t word)
 		return -EINVAL;
 	if (WORD_TARGET(word) > CO_MAX_ID && WORD_TARGET(word) != KCO_CONTROL_ALL)
 		return -EINVAL;
-	if (command && command != CANOPEN_NMT_START && !holds_back(command) && !is_reset(command))
+	if (command && command != CANOPEN_NMT_START && !holds_back(command) &&
+	    !kci_is_reset(command))
 		return -EINVAL;
 	return 0;
 }
@@ -179,7 +175,7 @@ static int obey(struct kci_gateway *gateway, uint32_t word)
 
 	for (size_t id = 0; id < ARRAY_SIZE(control->ordered); id++)
 		if (addresses(gateway, word, id))
-			control->ordered[id] = is_reset(command) ? KCI_NMT_NONE : command;
+			control->ordered[id] = kci_is_reset(command) ? KCI_NMT_NONE : command;
 	return kci_network_command(gateway, command, target_of(gateway, word));
 }
 
@@ -195,7 +191,7 @@ int kci_gateway_order(struct kci_gateway *gateway, unsigned int command, unsigne
 	/* A command that cannot be sent now must not be obeyed later. */
 	if (!gateway->booted || !kci_self_on_bus(&gateway->self))
 		return kci_fail(ENETDOWN, "the gateway is not on the CAN bus");
-	for (unsigned int id = 0; id <= CO_MAX_ID && !is_reset(command); id++) {
+	for (unsigned int id = 0; id <= CO_MAX_ID && !kci_is_reset(command); id++) {
 		unsigned int standing = kci_control_standing(gateway, id);
 
 		if (addresses(gateway, word, id) && standing && standing != command)

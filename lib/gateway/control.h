@@ -79,6 +79,11 @@ struct kci_control {
 	uint64_t scan_at;
 };
 
+static inline bool kci_is_reset(unsigned int command)
+{
+	return command == CANOPEN_NMT_RESET_NODE || command == CANOPEN_NMT_RESET_COMMUNICATION;
+}
+
 /* controller.c */
 
 const char *kci_controller_state_name(enum kci_controller_state state);

@@ -97,7 +97,7 @@ static const char *bus_trouble(const struct kci_self *self)
 {
 	if (self->bus >= KCI_BUS_OFF)
 		return self->bus == KCI_BUS_OFF ? "the CAN controller is bus-off" :
-						  "the CAN link is down";
+						  "the CAN link is down, or sends nothing";
 	return self->orphaned ? "the gateway has hung" : NULL;
 }
 

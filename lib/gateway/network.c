@@ -40,6 +40,9 @@ static int send_self(struct kci_gateway *gateway, unsigned int command)
 {
 	int err;
 
+	/* A stopped gateway makes no transfers. compare_own_state() comes back to this. */
+	if (command == CANOPEN_NMT_STOP && !kci_nodes_may_stop(gateway))
+		return 0;
 	if (command != CANOPEN_NMT_START)
 		kci_nodes_pause(gateway);
 	err = gateway->ops->nmt(gateway->context, command, KCI_NMT_SELF);
@@ -50,26 +53,36 @@ static int send_self(struct kci_gateway *gateway, unsigned int command)
 static int send_one(struct kci_gateway *gateway, unsigned int command, unsigned int id)
 {
 	struct kci_managed *node = gateway->nodes.by_id[id];
+	int err;
 
 	if (id == SELF)
 		return send_self(gateway, command);
 	if (node)
 		kci_managed_pause(gateway, node);
 	gateway->control.commanded_at[id] = kci_gateway_now(gateway);
-	return gateway->ops->nmt(gateway->context, command, id);
+	err = gateway->ops->nmt(gateway->context, command, id);
+	if (!err && node && kci_is_reset(command))
+		kci_managed_await_boot(gateway, node);
+	return err;
 }
 
 static int broadcast(struct kci_gateway *gateway, unsigned int command)
 {
 	uint64_t now = kci_gateway_now(gateway);
+	struct kci_managed *node;
+	int err;
 
 	kci_nodes_pause(gateway);
 	for (unsigned int id = 1; id <= CO_MAX_ID; id++)
 		gateway->control.commanded_at[id] = now;
-	return gateway->ops->nmt(gateway->context, command, KCI_NMT_OTHERS);
+	err = gateway->ops->nmt(gateway->context, command, KCI_NMT_OTHERS);
+	if (!err && kci_is_reset(command))
+		kci_for_each_node(node, gateway)
+			kci_managed_await_boot(gateway, node);
+	return err;
 }
 
-static bool may_broadcast(const struct kci_gateway *gateway, unsigned int command)
+static bool may_broadcast(struct kci_gateway *gateway, unsigned int command)
 {
 	/* A start would also reach those that are wrong, or not yet set up. */
 	if (command == CANOPEN_NMT_START && gateway->nodes.count)
@@ -77,7 +90,7 @@ static bool may_broadcast(const struct kci_gateway *gateway, unsigned int comman
 	for (unsigned int id = 1; id <= CO_MAX_ID; id++)
 		if (id != gateway->self.node_id && kci_control_wanted(gateway, id) != command)
 			return false;
-	return true;
+	return command != CANOPEN_NMT_STOP || kci_nodes_may_stop(gateway);
 }
 
 /* Bring the nodes that want @command there: at once, or else one by one. */
@@ -93,7 +106,7 @@ static int send_all(struct kci_gateway *gateway, unsigned int command)
 
 int kci_network_command(struct kci_gateway *gateway, unsigned int command, unsigned int target)
 {
-	bool is_reset = command >= CANOPEN_NMT_RESET_NODE;
+	bool is_reset = kci_is_reset(command);
 	int err;
 
 	if (!gateway->booted)
@@ -206,9 +219,14 @@ static void compare_own_state(struct kci_gateway *gateway)
 {
 	unsigned int command = kci_control_wanted(gateway, SELF);
 
-	if (command && kci_self_on_bus(&gateway->self) &&
-	    gateway->self.state != kci_state_after(command))
-		set_owed(&gateway->control, SELF, true);
+	if (!command || !kci_self_on_bus(&gateway->self) ||
+	    gateway->self.state == kci_state_after(command))
+		return;
+	/* A stop for all has waited for the safe values, and a stopped gateway serves no node. */
+	if (command == CANOPEN_NMT_STOP && may_broadcast(gateway, command) &&
+	    broadcast(gateway, command))
+		return;
+	set_owed(&gateway->control, SELF, true);
 }
 
 uint64_t kci_network_run(struct kci_gateway *gateway, uint64_t now)

@@ -139,10 +139,38 @@ void kci_nodes_pause(struct kci_gateway *gateway)
 		kci_managed_pause(gateway, node);
 }
 
+/* No safe value reaches a stopped node, so the stop waits for those that are under way. */
+static bool may_stop(struct kci_gateway *gateway, struct kci_managed *node)
+{
+	const struct kci_line *line = node->job.queued ? node->job_line : NULL;
+
+	kci_managed_pause(gateway, node);
+	if (node->phase != KCI_NODE_READY || node->commanded == CANOPEN_NMT_STOP)
+		return true;
+	if (line && line->value.direction == KCI_OUTPUT)
+		return false;
+	kci_for_each_node_line(line, node)
+		if (line->owed)
+			return false;
+	return true;
+}
+
+bool kci_nodes_may_stop(struct kci_gateway *gateway)
+{
+	struct kci_managed *node;
+	bool all = true;
+
+	kci_for_each_node(node, gateway)
+		all &= may_stop(gateway, node);
+	return all;
+}
+
 static void restart(struct kci_gateway *gateway, struct kci_managed *node)
 {
 	/* A node that we no longer hear may still hear us, so it is sent its safe values. */
 	kci_managed_pause(gateway, node);
+	/* A command that was waiting for it to run must not outlive the fault either. */
+	kci_outputs_rest(gateway, node);
 	kci_pdo_links_drop(gateway, node);
 	kci_job_cancel(gateway, &node->job);
 	kci_boot_end(node);
@@ -164,6 +192,12 @@ void kci_nodes_restart(struct kci_gateway *gateway, const char *cause)
 		node->heard = KCI_NOT_HEARD;
 		set_fault(gateway, node, KCI_NODE_MISSING, cause);
 	}
+}
+
+void kci_managed_await_boot(struct kci_gateway *gateway, struct kci_managed *node)
+{
+	restart(gateway, node);
+	node->retry_at = kci_gateway_now(gateway) + RETRY_NS;
 }
 
 void kci_managed_fail(struct kci_gateway *gateway, struct kci_managed *node,
@@ -191,6 +225,8 @@ static void set_heard(struct kci_gateway *gateway, struct kci_managed *node, uns
 {
 	if (node->heard == state)
 		return;
+	if (node->heard == CANOPEN_STATE_OPERATIONAL)
+		kci_outputs_rest(gateway, node);
 	node->heard = state;
 	/* A node that has only just started may have missed the PDOs that followed the command. */
 	if (state == CANOPEN_STATE_OPERATIONAL && node->running)
@@ -314,6 +350,7 @@ static uint64_t serve_booting(struct kci_gateway *gateway, struct kci_managed *n
 		node->phase = KCI_NODE_READY;
 		node->silences = 0;
 		recall_heartbeat(gateway, node);
+		kci_inputs_show_node(gateway, node);
 	}
 	return now;
 }
@@ -361,6 +398,12 @@ static int send_command(struct kci_gateway *gateway, struct kci_managed *node, u
 	return 0;
 }
 
+static bool has_pdos(const struct kci_gateway *gateway)
+{
+	return gateway->self.state == CANOPEN_STATE_OPERATIONAL &&
+	       kci_control_wanted(gateway, KCO_CONTROL_GATEWAY) != CANOPEN_NMT_STOP;
+}
+
 static void begin_running(struct kci_gateway *gateway, struct kci_managed *node, uint64_t now)
 {
 	struct kci_line *line;
@@ -403,14 +446,15 @@ static uint64_t serve_ready(struct kci_gateway *gateway, struct kci_managed *nod
 		restart(gateway, node);
 		return now;
 	}
+	if (wanted == CANOPEN_NMT_STOP && !may_stop(gateway, node))
+		return kci_exchange_run(gateway, node, now);
 	if (wanted != node->commanded) {
 		int err = send_command(gateway, node, wanted, now);
 
 		if (err)
 			return now + kci_retry_delay(err);
 	}
-	if (wanted == CANOPEN_NMT_START && !node->running &&
-	    gateway->self.state == CANOPEN_STATE_OPERATIONAL)
+	if (wanted == CANOPEN_NMT_START && !node->running && has_pdos(gateway))
 		begin_running(gateway, node, now);
 
 	if (node->heard == kci_state_after(wanted)) {

@@ -158,8 +158,12 @@ void kci_nodes_poke(struct kci_gateway *gateway);
 /* Make a node's outputs safe before an NMT command, or the gateway's, ends its process data. */
 void kci_managed_pause(struct kci_gateway *gateway, struct kci_managed *node);
 void kci_nodes_pause(struct kci_gateway *gateway);
+/* Pause them all. Return: false while a safe value has yet to be written by SDO. */
+bool kci_nodes_may_stop(struct kci_gateway *gateway);
 /* Set every node up anew. With a @cause they count as missing until then. */
 void kci_nodes_restart(struct kci_gateway *gateway, const char *cause);
+/* The node has been sent a reset. It is set up at its boot-up, or after a while without one. */
+void kci_managed_await_boot(struct kci_gateway *gateway, struct kci_managed *node);
 /* The node is to be set up again after a while. */
 void kci_managed_fail(struct kci_gateway *gateway, struct kci_managed *node,
 		      enum kci_node_fault fault, const char *cause);
@@ -205,6 +209,8 @@ struct kci_line *kci_mapped_line(const struct kci_managed *node, enum kci_direct
 /* Put the value of an entry that is no output into &kci_pdo_link.foreign. Return: is it mapped? */
 bool kci_pdo_link_set_foreign(struct kci_pdo_link *link, uint16_t index, uint8_t sub,
 			      uint64_t bits);
+/* Refuse a CAN-ID that another link has: one node would get, or pass for, another's values. */
+int kci_pdo_link_check(const struct kci_gateway *gateway, const struct kci_pdo_link *link);
 /* Give a PDO of a node its other end, and mark its lines as linked. */
 int kci_pdo_link_add(struct kci_gateway *gateway, enum kci_direction direction,
 		     const struct kci_pdo_link *link);

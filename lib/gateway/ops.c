@@ -144,7 +144,8 @@ static enum kci_bus_state bus_state(uint32_t flags)
 {
 	if (flags & CANOPEN_STATUS_BUS_OFF)
 		return KCI_BUS_OFF;
-	if (!(flags & CANOPEN_STATUS_LINK_UP))
+	if (!(flags & CANOPEN_STATUS_LINK_UP) ||
+	    flags & (CANOPEN_STATUS_BLOCKED | CANOPEN_STATUS_LISTEN_ONLY))
 		return KCI_BUS_DOWN;
 	return flags & CANOPEN_STATUS_ERROR_PASSIVE ? KCI_BUS_ERROR_PASSIVE : KCI_BUS_FINE;
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /*
  * The outputs. Each has a command from the controller, or else is at rest: at its safe value, or
- * held at what the node has. A command is forgotten when the controller stops and when the node
- * stops running, so it never comes back unless the controller gives it again.
+ * held at what the node has. A command is forgotten when the controller stops, and when the node
+ * stops running or is set up anew, so it never comes back unless the controller gives it again.
  */
 #include <string.h>
 

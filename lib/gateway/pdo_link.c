@@ -205,20 +205,31 @@ static int configure(struct kci_gateway *gateway, struct mirror *mirror)
 }
 
 /* Return: the number of a free link, or -errno. */
-static int find_free(const struct kci_pdo_links *links, enum kci_direction direction,
-		     const struct kci_pdo_link *link)
+static int find_free(const struct kci_pdo_links *links)
 {
-	int found = -1;
+	for (unsigned int n = 0; n < links->count; n++)
+		if (!links->links[n].node)
+			return (int)n;
+	return kci_fail(ENOSPC, "the gateway has no PDO left");
+}
 
-	for (unsigned int n = links->count; n--;) {
-		const struct kci_pdo_link *other = &links->links[n];
+int kci_pdo_link_check(const struct kci_gateway *gateway, const struct kci_pdo_link *link)
+{
+	for (enum kci_direction direction = 0; direction < KCI_DIRECTIONS; direction++) {
+		const struct kci_pdo_links *links = &gateway->links[direction];
 
-		if (!other->node)
-			found = (int)n;
-		else if (direction == KCI_OUTPUT && can_id(other) == can_id(link))
-			return kci_fail(EEXIST, "node %u has the same CAN-ID", other->node->id);
+		for (unsigned int n = 0; n < links->count; n++) {
+			const struct kci_pdo_link *other = &links->links[n];
+
+			if (other->node && can_id(other) == can_id(link))
+				return kci_fail(
+					EEXIST,
+					"its PDO %04X has the CAN-ID %03X, as has %04X of node %u",
+					link->pdo.index, can_id(link) & ~CO_COB_EXTENDED,
+					other->pdo.index, other->node->id);
+		}
 	}
-	return found < 0 ? kci_fail(ENOSPC, "the gateway has no PDO left") : found;
+	return 0;
 }
 
 #define for_each_mapped_line(line, direction, link)             \
@@ -231,7 +242,7 @@ int kci_pdo_link_add(struct kci_gateway *gateway, enum kci_direction direction,
 	struct mirror mirror = { .direction = direction, .link = link };
 	uint32_t period = link->pdo.timer > link->node->heartbeat_ms ? link->pdo.timer :
 								       link->node->heartbeat_ms;
-	int ret = find_free(&gateway->links[direction], direction, link);
+	int ret = find_free(&gateway->links[direction]);
 	struct kci_line *line;
 
 	if (ret < 0)

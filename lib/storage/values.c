@@ -250,6 +250,9 @@ static int find_process_data(struct kci_state *mapped, struct kco_node *node,
 
 		if (!kci_is_mapping(index))
 			continue;
+		/* A gateway has thousands of unused places, and its cycle waits for this loop. */
+		if (sub && !is_counted(index, sub, default_count) && !is_counted(index, sub, count))
+			continue;
 		kco_entry_number(entry, KCO_INITIAL, &by_default);
 		kco_node_get_uint(node, index, sub, &now);
 		if (!sub) {

@@ -68,15 +68,22 @@ def setUpModule():
     ktap.wait_for(lambda: capture.exists() and capture.stat().st_size, "the capture")
 
 
-def await_frame(can_id, data):
+def await_frames(*frames):
+    """In any order, since two CPUs may deliver a request and its effect."""
+    missing = set(frames)
+
     def found():
         with contextlib.suppress(BlockingIOError):
-            while True:
+            while missing:
                 got_id, length, got = struct.unpack("IB3x8s", can.recv(16, socket.MSG_DONTWAIT))
-                if (got_id, got[:length].hex()) == (can_id, data):
-                    return True
+                missing.discard((got_id, got[:length].hex()))
+        return not missing
 
-    ktap.wait_for(found, f"{can_id:03X}#{data}")
+    ktap.wait_for(found, " and ".join(f"{can_id:03X}#{data}" for can_id, data in frames))
+
+
+def await_frame(can_id, data):
+    await_frames((can_id, data))
 
 
 def forget_frames():
@@ -86,8 +93,7 @@ def forget_frames():
 
 
 def await_reset_of_node_9():
-    await_frame(0x609, "2f01200402000000")
-    await_frame(0x709, "00")
+    await_frames((0x609, "2f01200402000000"), (0x709, "00"))
 
 
 def mbpoll(address, kind, *values):
@@ -157,7 +163,7 @@ class Clients(unittest.TestCase):
             client.set(1004, 0, 2)
             self.assertEqual(client.call(), 0)
             await_reset_of_node_9()
-            self.assertEqual(client.read_holding_registers(2000, 1).exception_code, 2)
+            self.assertEqual(client.read_holding_registers(3000, 1).exception_code, 2)
 
     def test_pymodbus_writes_text_that_st_ethernet_ip_reads(self):
         text = b"twenty bytes of text"

@@ -89,6 +89,25 @@ test_the_plc_is_served_while_the_interface_is_gone_and_the_nodes_return_with_it(
 	wait_for prints 5 registers 3 4
 }
 
+test_the_plc_is_told_of_a_pulled_cable_and_its_command_does_not_come_back() {
+	local node unplugged=/sys/module/cantest/parameters/unplugged
+
+	modprobe cantest
+	defer rmmod cantest
+	ip link set tcan0 up
+	ip link set tcan1 up
+	node=$(CANIF=tcan1 valve 5)
+	CANIF=tcan0 image --controller-timeout 600000
+	wait_for prints 5 registers 3 4
+	registers 4:float 2 42
+	wait_for prints 42 canopenctl get "$node" Set-point
+	echo 1 >$unplugged
+	wait_for prints 0x0507 registers 3:hex 0
+	echo 0 >$unplugged
+	wait_for prints 0x0000 registers 3:hex 0
+	assert_eq "$(canopenctl get "$node" Set-point)" 0
+}
+
 test_an_address_that_comes_later_is_served() {
 	make_vcan
 	spawn kcanopend "$CANIF" --id 1 --profile gateway --modbus 192.0.2.77:1502 --enip 192.0.2.77
