@@ -13,7 +13,8 @@
 #include "gateway/frontend.h"
 
 #define KCI_MAX_CLIENTS 32
-#define KCI_MAX_REQUEST 1024
+/* A whole image, and the headers before it. */
+#define KCI_MAX_REQUEST (KCI_MAX_IMAGE + 128)
 
 struct kci_client {
 	struct kci_socket socket;

@@ -6,6 +6,8 @@
 #include "gateway_stream.h"
 #include "gateway/enip/cip.h"
 
+#define AT_SERIAL 16
+
 enum variant {
 	UNCONNECTED,
 	CONNECTED,
@@ -21,6 +23,8 @@ static struct kci_enip *enip;
 static struct kci_listener *create(void)
 {
 	enip = fake_frontend(&kci_enip_fieldbus);
+	/* The host's interfaces are no part of the input. */
+	enip->port.known = true;
 	return &enip->listener;
 }
 
@@ -33,11 +37,15 @@ static void put_item(struct kci_out *out, uint16_t type, const void *data, size_
 }
 
 /* A good Forward_Open, with the payload laid over it so that every field is one step away. */
-static struct kci_in open_request(bool cyclic, struct kci_in payload)
+static struct kci_in open_request(unsigned int choice, struct kci_in payload)
 {
 	static const char *const ends[] = {
 		"10270000 F443 10270000 F443 A3 02 2002 2401",
 		"10270000 0A48 10270000 0648 01 04 2004 2497 2C96 2C64",
+		/* With the image: an owner, by multicast; an onlooker on change; a listener. */
+		"10270000 1048 10270000 1228 01 04 2004 2497 2C96 2C64",
+		"10270000 0248 10270000 1648 11 06 4302 2004 2497 2CC6 2C64 8000",
+		"10270000 0248 10270000 1228 01 06 2004 24C7 3003 2004 2464 3003",
 	};
 	static uint8_t request[80];
 	size_t used;
@@ -45,7 +53,8 @@ static struct kci_in open_request(bool cyclic, struct kci_in payload)
 	memset(request, 0, sizeof(request));
 	used = fb_parse("54 02 2006 2401 0A0E 00000000 00000000 0000 0000 00000000 01 000000",
 			request, sizeof(request));
-	fb_parse(ends[cyclic], request + used, sizeof(request) - used);
+	fb_parse(ends[choice % ARRAY_SIZE(ends)], request + used, sizeof(request) - used);
+	request[AT_SERIAL] = choice;
 	while (payload.left) {
 		size_t at = kci_in8(&payload) % sizeof(request);
 
@@ -57,7 +66,7 @@ static struct kci_in open_request(bool cyclic, struct kci_in payload)
 /* The ID is random, so the input can only point at a connection. */
 static uint32_t connection_id(unsigned int choice)
 {
-	return enip->connections[ARRAY_SIZE(enip->connections) - 1 - choice % 4].output_id;
+	return enip->connections[choice % 4].output_id;
 }
 
 static void datagram(const struct kci_client *client, uint8_t variant, struct kci_in payload)
@@ -100,7 +109,7 @@ static void frame(struct kci_client *client, uint8_t variant, struct kci_in payl
 		client->session = client->session ?: 1;
 		header.command = connected ? ENIP_SEND_UNIT_DATA : ENIP_SEND_RR_DATA;
 		if (variant % VARIANTS == OPEN)
-			payload = open_request(variant / VARIANTS % 2, payload);
+			payload = open_request(variant / VARIANTS, payload);
 		kci_put_le(id, sizeof(id), connection_id(variant / VARIANTS));
 		kci_out_number(&body, 6, 0);
 		kci_out16(&body, 2);
@@ -113,8 +122,27 @@ static void frame(struct kci_client *client, uint8_t variant, struct kci_in payl
 	out->used = kci_enip_put_header(out->data, &header, body.used);
 }
 
+/* Each stream has as many users as connections, and no listener is left alone. */
+static void check_connections(void)
+{
+	unsigned int users[KCI_CIP_MAX_CYCLIC] = {};
+	const struct kci_cip_connection *connection;
+	unsigned int owners = kci_cip_count(enip, CIP_OWNER);
+
+	kci_for_each_connection(connection, enip)
+		if (connection->producer)
+			users[connection->producer - enip->producers]++;
+	for (size_t i = 0; i < ARRAY_SIZE(users); i++)
+		if (users[i] != enip->producers[i].users)
+			abort();
+	if (owners + !!enip->setter_until > 1 || (kci_cip_count(enip, CIP_LISTEN_ONLY) && !owners &&
+						  !kci_cip_count(enip, CIP_INPUT_ONLY)))
+		abort();
+}
+
 static void check(struct kci_in replies)
 {
+	check_connections();
 	while (replies.left) {
 		struct kci_enip_header header;
 

@@ -1,56 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The EtherNet/IP front end over loopback. */
-#include <arpa/inet.h>
+/* The EtherNet/IP front end over loopback: sessions, objects and opening connections. */
+#include "gateway_enip.h"
 
-#include "fieldbus.h"
-#include "gateway_fake.h"
-#include "harness.h"
-#include "gateway/enip/enip.h"
-
-#define MS KCI_NS_PER_MS
-
-#define GET(instance) "0E 03 20C7 24" instance " 3003 "
-#define SET(instance) "10 03 20C7 24" instance " 3003 "
-#define SET_DONE      "90 00 00 00"
-#define MANAGER	      " 02 2006 2401 0A0E "
+#define PACKET "0A 02 2002 2401 "
 #define IDENTITY                                     \
 	"FF FF 0C 00 01 00 01 01 34 00 44 33 22 11 " \
 	"10 6B 63 61 6E 6F 70 65 6E 20 67 61 74 65 77 61 79"
 #define LIST_IDENTITY "6300 0000 00000000 00000000 F401000000000000 00000000"
-
-/* What follows the multiplier in a Forward_Open. Intervals are 10 ms. */
-#define SIZES(output, input) "10270000" output "10270000" input
-#define EXPLICIT	     SIZES("F443", "F443") "A3 02 2002 2401"
-#define OWNER_PATH	     "2004 2497 2C96 2C64"
-#define OWNER		     SIZES("0A48", "0648") "01 04" OWNER_PATH
-#define INPUT_ONLY	     SIZES("0248", "0648") "01 04 2004 2497 2CC6 2C64"
-#define KEYED(key)	     SIZES("0A48", "0648") "01 09 3404" key OWNER_PATH
-
-static const char *forward_open(const struct fb_session *session, int serial, const char *rest)
-{
-	return fb_cip(session, "54" MANAGER "00000000 AABBCCDD %02X00 0100 02000000 01 000000 %s",
-		      serial, rest);
-}
-
-static const char *forward_close(const struct fb_session *session, int serial)
-{
-	return fb_cip(session, "4E" MANAGER "%02X00 0100 02000000 00 00", serial);
-}
-
-/* Return: the general status, and the extra word above it. */
-static uint32_t status_of(const char *reply)
-{
-	uint32_t extra = fb_number(reply, 3, 1) ? fb_number(reply, 4, 2) : 0;
-
-	return extra << 8 | fb_number(reply, 2, 1);
-}
-
-static uint32_t open_id(const struct fb_session *session, int serial, const char *rest)
-{
-	const char *reply = forward_open(session, serial, rest);
-
-	return status_of(reply) ? 0 : fb_number(reply, 4, 4);
-}
 
 /* Return: the reply from its connection ID on. */
 static const char *connected(const struct fb_session *session, uint32_t id, int count,
@@ -65,40 +21,6 @@ static const char *connected(const struct fb_session *session, uint32_t id, int 
 		 2 + fb_parse(request, bytes, sizeof(bytes)), count, request);
 	reply = fb_enip(session, ENIP_SEND_UNIT_DATA, data);
 	return strncmp(reply, items, strlen(items)) ? reply : reply + strlen(items);
-}
-
-/* Sends cyclic data, and lets the gateway take it. */
-static void output(int fd, uint32_t id, uint32_t sequence, uint32_t run, uint32_t word)
-{
-	fb_send(fd, "0200 0280 0800" FB_LE32 FB_LE32 "B100 0A00 0000" FB_LE32 FB_LE32, fb_le32(id),
-		fb_le32(sequence), fb_le32(run), fb_le32(word));
-	fake_await();
-}
-
-FIXTURE(enip)
-{
-	struct kci_enip *enip;
-	struct fb_session session;
-	int io;
-};
-
-FIXTURE_SETUP(enip)
-{
-	char address[32];
-
-	snprintf(address, sizeof(address), "enip=%s", fb_address(FB_GATEWAY));
-	ASSERT_EQ(0, fake_configure(address, "control-mode=2", NULL));
-	ASSERT_EQ(0, fake_start());
-	fb_turn = fake_run;
-	self->enip = fake_frontend(&kci_enip_fieldbus);
-	self->session = fb_register(FB_CLIENT);
-	ASSERT_NE(0, self->session.handle);
-	self->io = fb_connect(SOCK_DGRAM, FB_CLIENT, FB_IO_PORT, FB_IO_PORT);
-}
-
-FIXTURE_TEARDOWN(enip)
-{
-	fake_close();
 }
 
 TEST_F(enip, the_list_commands_need_no_session)
@@ -209,6 +131,23 @@ TEST_F(enip, each_request_gets_its_reply)
 		{ "0E 03 20C7 2400 3001", "8E 00 00 00 01 00" },
 		{ "0E 03 2004 2464 3003", "8E 00 00 00 00 7F 00 00" },
 		{ "0E 03 2004 2496 3003", "8E 00 00 00 00 00 00 00" },
+		{ "0E 03 2004 2464 3004", "8E 00 00 00 04 00" },
+		{ "0E 03 2004 2497 3004", "8E 00 00 00 00 00" },
+		{ "0E 03 2004 24C7 3003", "8E 00 00 00" },
+		{ "0E 03 2004 2465 3003", "8E 00 05 00" },
+		{ "10 03 2004 2464 3003 00000000", "90 00 0E 00" },
+		{ "10 03 2004 2496 3004 0400", "90 00 0E 00" },
+		{ "0E 03 2002 2401 3001",
+		  "8E 00 00 00 07 00 01 00 02 00 04 00 06 00 C7 00 F5 00 F6 00" },
+		{ "0E 03 2002 2401 3002", "8E 00 00 00 29 00" },
+		{ "01 02 20F5 2400", "81 00 00 00 04 00 01 00" },
+		{ "0E 03 20F5 2401 3004", "8E 00 00 00 02 00 20 F6 24 01" },
+		{ "0E 03 20F5 2401 3007", "8E 00 14 00" },
+		{ "0E 03 20F5 2401 300D", "8E 00 00 00 78 00" },
+		{ "10 03 20F5 2401 3003 02000000", "90 00 0E 00" },
+		{ "01 02 20F6 2401", "81 00 00 00 00 00 00 00 11 00 00 00 00 00 00 00 00 00" },
+		{ SET("02") "04000000 0000", SET_DONE },
+		{ SET("02") "04000000 0100", "90 00 15 00" },
 		{ "0E 03 2001 2401 3008", "8E 00 14 00" },
 		{ "0E 03 2001 2402 3001", "8E 00 05 00" },
 		{ "0E 03 2099 2401 3001", "8E 00 05 00" },
@@ -243,14 +182,22 @@ TEST_F(enip, a_bad_open_is_refused_with_its_cause)
 		{ SIZES("F443", "F443") "A2 02 2002 2401", 0x0103 },
 		{ SIZES("F443", "F443") "A3 02 2001 2401", 0x0315 },
 		{ SIZES("F443", "F443") "A3 03 0101 2002 2401", 0x0312 },
-		{ SIZES("0A48", "0628") "01 04" OWNER_PATH, 0x0124 },
+		{ SIZES("0A48", "0648") "31 04" OWNER_PATH, 0x0103 },
+		{ SIZES("0A28", "0648") "01 04" OWNER_PATH, 0x0123 },
+		{ SIZES("0A48", "0668") "01 04" OWNER_PATH, 0x0124 },
+		{ SIZES("0000", "0000") "01 04" OWNER_PATH, 0x0132 },
+		{ SIZES("0648", "0648") "01 04" OWNER_PATH, 0x0127 },
+		{ SIZES("0A48", "0648") "11 05 430B" OWNER_PATH, 0x011b },
+		{ SIZES("0A48", "0648") "01 05" OWNER_PATH "2C64", 0x0315 },
+		{ SIZES("0A48", "0648") "01 05" OWNER_PATH "8001", 0x0315 },
+		{ SIZES("0A48", "0648") "01 05 2004 2497 2005 2C96 2C64", 0x0315 },
+		{ LISTEN_ONLY, 0x0119 },
 		{ SIZES("0C48", "0648") "01 04" OWNER_PATH, 0x0127 },
 		{ SIZES("0A48", "0448") "01 04" OWNER_PATH, 0x0128 },
-		{ SIZES("0A48", "0648") "01 04 2004 2401 2C96 2C64", 0x0129 },
+		{ SIZES("0A48", "0648") "01 04 2004 2402 2C96 2C64", 0x0129 },
 		{ SIZES("0A48", "0648") "01 04 2004 2497 2C01 2C64", 0x012a },
 		{ SIZES("0A48", "0648") "01 04 2004 2497 2C96 2C01", 0x012b },
 		{ SIZES("0A48", "0648") "01 06" OWNER_PATH "8001 0000", 0x0126 },
-		{ "E7030000 0A48 10270000 0648 01 04" OWNER_PATH, 0x0111 },
 		{ KEYED("5700 0C00 0100 01 01"), 0x0114 },
 		{ KEYED("FFFF 2B00 0100 01 01"), 0x0115 },
 		{ KEYED("FFFF 0C00 0100 81 02"), 0x0116 },
@@ -265,6 +212,106 @@ TEST_F(enip, a_bad_open_is_refused_with_its_cause)
 	EXPECT_EQ(0x010001, status_of(forward_open(&self->session, 1, EXPLICIT)));
 	EXPECT_STREQ("D4 00 01 01 06 01 02 00 01 00 02 00 00 00 00 00",
 		     forward_open(&self->session, 2, OWNER));
+}
+
+TEST_F(enip, every_way_to_ask_for_a_connection_is_admitted)
+{
+	static const char *const cases[] = {
+		SIZES("0A48", "0648") "81 04" OWNER_PATH,
+		SIZES("0ACA", "06AA") "01 04 2004 2401 2C96 2C64",
+		SIZES("0848", "0448") "00 04" OWNER_PATH,
+		SIZES("0A48", "0648") "11 05 430A" OWNER_PATH,
+		SIZES("0A48", "0648") "21 06" OWNER_PATH "4300 8000",
+		SIZES("0A48", "0648") "01 03 2004 2C96 2C64",
+		SIZES("0A48", "0648") "01 06 2004 2497 2004 2C96 2004 2C64",
+		SIZES("0A48", "0648") "01 06 2004 2496 3003 2004 2464 3003",
+		SIZES("0A48", "0648") "01 07 2004 25009700 2D009600 2D006400",
+		SIZES("0648", "0648") "01 04 2004 2497 2C98 2C64",
+		SIZES("F443", "F423") "23 03 4301 2002 2401",
+		"002D3101 0A48 002D3101 0648 01 04" OWNER_PATH,
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		EXPECT_EQ(0, status_of(forward_open(&self->session, 1, cases[i])))
+		{
+			TH_LOG("%s", cases[i]);
+		}
+		EXPECT_EQ(0, status_of(forward_close(&self->session, 1)));
+	}
+}
+
+TEST_F(enip, a_packet_of_services_is_served_in_order_with_a_status_for_each)
+{
+	static const char *const cases[][2] = {
+		{ PACKET "0200 0600 1200" SET("02") "07000000" GET("02"),
+		  "8A 00 00 00 02 00 06 00 0A 00 90 00 00 00 8E 00 00 00 07 00 00 00" },
+		{ PACKET "0200 0600 0E00" GET("09") GET("06"),
+		  "8A 00 1E 00 02 00 06 00 0A 00 8E 00 05 00 8E 00 00 00 00" },
+		{ PACKET "0100 0400" PACKET "0000", "8A 00 1E 00 01 00 04 00 8A 00 08 00" },
+		{ PACKET "0100 0400 54" MANAGER, "8A 00 1E 00 01 00 04 00 D4 00 08 00" },
+		{ PACKET "0000", "8A 00 00 00 00 00" },
+		{ PACKET, "8A 00 13 00" },
+		{ PACKET "FFFF 0400", "8A 00 13 00" },
+		{ PACKET "0100 0200" GET("06"), "8A 00 20 00" },
+		{ PACKET "0200 0600 0600" GET("06"), "8A 00 20 00" },
+		{ PACKET "0200 0600 1300" SET("08") "09810000", "8A 00 20 00" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
+		EXPECT_STREQ(cases[i][1], fb_cip(&self->session, "%s", cases[i][0]));
+	EXPECT_STREQ("", fake_deeds());
+}
+
+TEST_F(enip, a_packet_of_services_does_nothing_that_it_cannot_report)
+{
+	uint32_t id = open_id(&self->session, 1, SIZES("F443", "1442") "A3 02 2002 2401");
+
+	EXPECT_STREQ("AA BB CC DD B1 00 06 00 01 00 8A 00 11 00",
+		     connected(&self->session, id, 1,
+			       PACKET "0300 0800 1400 1C00" SET("08") "09810000" GET("06")
+				       GET("06")));
+	EXPECT_STREQ("", fake_deeds());
+	EXPECT_STREQ(
+		"AA BB CC DD B1 00 14 00 02 00 8A 00 1E 00 02 00 06 00 0A 00 8E 00 11 00 " SET_DONE,
+		connected(&self->session, id, 2,
+			  PACKET "0200 0600 0E00" GET("05") SET("08") "09810000"));
+	EXPECT_STREQ("nmt 81 9;", fake_deeds());
+}
+
+TEST_F(enip, the_tcpip_object_has_the_address_that_was_asked)
+{
+	const char *reply = fb_cip(&self->session, "0E 03 20F5 2401 3005");
+
+	EXPECT_EQ(ntohl(inet_addr(fb_address(FB_GATEWAY))), fb_number(reply, 4, 4));
+	EXPECT_EQ(0xff000000, fb_number(reply, 8, 4));
+	reply = fb_cip(&self->session, "0E 03 20F5 2401 3009");
+	EXPECT_EQ(0x00200000, fb_number(reply, 4, 4));
+	EXPECT_EQ(first_group(), fb_number(reply, 8, 4));
+}
+
+TEST_F(enip, without_an_image_a_set_of_the_outputs_is_one_of_the_control_word)
+{
+	EXPECT_STREQ(SET_DONE, fb_cip(&self->session, SET_OUTPUTS "09020000"));
+	fake_advance(60000 * MS);
+	EXPECT_STREQ("nmt 02 9;", fake_deeds());
+}
+
+TEST_F(enip, onlookers_keep_no_controller_out)
+{
+	static const char *const kinds[] = {
+		INPUT_ONLY,
+		SIZES("0248", "0648") "01 04 2004 2497 2CC7 2C64",
+	};
+	int serial = 1;
+
+	for (size_t kind = 0; kind < ARRAY_SIZE(kinds); kind++) {
+		for (int i = 0; i < 4; i++)
+			ASSERT_NE(0, open_id(&self->session, serial++, kinds[kind]));
+		EXPECT_EQ(0x011301, status_of(forward_open(&self->session, serial, kinds[kind])));
+	}
+	for (int i = 0; i < 32; i++)
+		ASSERT_NE(0, open_id(&self->session, serial++, EXPLICIT));
+	EXPECT_NE(0, open_id(&self->session, serial, OWNER));
 }
 
 TEST_F(enip, class_3_repeats_a_reply_but_not_the_deed)
@@ -304,83 +351,6 @@ TEST_F(enip, full_explicit_slots_keep_no_controller_out_and_end_with_their_sessi
 	EXPECT_NE(0, open_id(&self->session, 34, OWNER));
 	EXPECT_STREQ("closed", fb_enip(&other, 0x66, ""));
 	EXPECT_NE(0, open_id(&self->session, 33, EXPLICIT));
-}
-
-TEST_F(enip, class_1_sends_namur_and_state_on_a_fixed_grid)
-{
-	open_id(&self->session, 1, INPUT_ONLY);
-	EXPECT_STREQ("02 00 02 80 08 00 AA BB CC DD 01 00 00 00 B1 00 06 00 01 00 00 7F 00 00",
-		     fb_receive(self->io, 0));
-	fake.self.namur = 5;
-	fake.self.state = CANOPEN_STATE_OPERATIONAL;
-	fake_advance(10 * MS - 1);
-	EXPECT_TRUE(fb_quiet(self->io));
-	fake_advance(27 * MS + 1);
-	EXPECT_STREQ("02 00 02 80 08 00 AA BB CC DD 02 00 00 00 B1 00 06 00 02 00 05 05 00 00",
-		     fb_receive(self->io, 0));
-	EXPECT_EQ(fake.now + 3 * MS, fake.deadline);
-	fake_advance(10000 * MS);
-	EXPECT_TRUE(fb_quiet(self->io));
-	EXPECT_STREQ("", fake_deeds());
-}
-
-TEST_F(enip, class_1_acts_on_fresh_running_words_of_its_originator)
-{
-	int stranger = fb_connect(SOCK_DGRAM, FB_STRANGER, 0, FB_IO_PORT);
-	struct fb_session other = fb_register(FB_STRANGER);
-	uint32_t id = open_id(&self->session, 1, OWNER);
-
-	output(self->io, id, 0xffffffff, 0, 0x8101);
-	EXPECT_STREQ("8E 00 00 00 75 00", fb_cip(&other, "0E 03 2001 2401 3005"));
-	output(self->io, id, 1, 1, 0x8109);
-	EXPECT_STREQ("8E 00 00 00 65 00", fb_cip(&other, "0E 03 2001 2401 3005"));
-	output(self->io, id, 2, 1, 0x8109);
-	output(self->io, id, 0, 1, 0x8102);
-	output(self->io, id + 1, 3, 1, 0x8103);
-	output(stranger, id, 3, 1, 0x8104);
-	output(self->io, id, 3, 1, 0x5505);
-	EXPECT_STREQ("90 00 0C 00", fb_cip(&other, SET("08") "06810000"));
-	EXPECT_EQ(0x0f, status_of(forward_close(&other, 1)));
-	EXPECT_STREQ("status 1;nmt 81 9;", fake_deeds());
-}
-
-TEST_F(enip, class_1_outlives_its_session_and_is_lost_at_its_timeout)
-{
-	uint32_t id = open_id(&self->session, 1, OWNER);
-
-	EXPECT_STREQ("closed", fb_enip(&self->session, 0x66, ""));
-	fake_advance(9999 * MS);
-	output(self->io, id, 1, 1, 0);
-	fake_advance(80 * MS - 1);
-	EXPECT_STREQ("status 1;", fake_deeds());
-	fake_advance(1);
-	EXPECT_STREQ("status E;", fake_deeds());
-	EXPECT_EQ(KCI_NEVER, fake.deadline);
-}
-
-TEST_F(enip, cyclic_data_keeps_the_session_from_idling_out)
-{
-	uint32_t id = open_id(&self->session, 1, OWNER);
-
-	fake.gateway.policy.idle_timeout_ms = 60;
-	self->enip->listener.check_at = 0;
-	for (int sequence = 1; sequence < 5; sequence++) {
-		fake_advance(50 * MS);
-		output(self->io, id, sequence, 1, 0);
-	}
-	EXPECT_EQ(0, status_of(forward_close(&self->session, 1)));
-	EXPECT_STREQ("status 1;status E;", fake_deeds());
-}
-
-TEST_F(enip, the_originator_chooses_the_port_of_its_input_but_not_the_host)
-{
-	int fd = fb_connect(SOCK_DGRAM, FB_CLIENT, 2223, FB_IO_PORT);
-
-	fb_enip(&self->session, 0x6f,
-		"00000000 0000 0300 00000000 B200 3200 54" MANAGER
-		"00000000 AABBCCDD 0100 0100 02000000 01 000000" OWNER
-		"0180 1000 0002 08AF 00000000 0000000000000000");
-	EXPECT_EQ(0xddccbbaa, fb_number(fb_receive(fd, 0), 6, 4));
 }
 
 TEST_F(enip, a_read_only_client_may_watch_but_not_own)

@@ -29,7 +29,8 @@ RUNNING = 0xFFFFFFFF
 BUSY = 6
 # Node 11 has a different value for each client of a crowd.
 CROWD = {0x2100000B | sub << 8: 1000 + sub for sub in range(1, 33)}
-EDS = (ktap.TOP / "lib/gateway/enip/kcanopen-enip.eds").read_text()
+EDS = subprocess.check_output(
+    ["kcanopend", "can0", "--profile", "gateway", "--print-enip-eds"], text=True)
 
 stack = contextlib.ExitStack()
 unittest.addModuleCleanup(stack.close)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// st-ethernet-ip for gateway_clients_test.py, as: node gateway_scanner.js GATEWAY OWN-ADDRESS
+// st-ethernet-ip for the tests, as: node gateway_scanner.js GATEWAY OWN-ADDRESS
 // Each line of input is a JSON array, a command and its arguments, and gets a line of JSON.
 "use strict";
 
@@ -70,12 +70,12 @@ const commands = {
 		await Promise.all(clients.map((one) => one.disconnect()));
 		return values;
 	},
-	async open(configuration, output, input, outputSize = 4, inputSize = 4) {
+	async open(configuration, output, input, outputSize = 4, inputSize = 4, interval = 500) {
 		cyclic = new IO.Scanner(2222, own).addConnection({
 			configInstance: { assembly: configuration, size: 0 },
 			outputInstance: { assembly: output, size: outputSize },
 			inputInstance: { assembly: input, size: inputSize },
-		}, 500, gateway);
+		}, interval, gateway);
 		// Its own timeouts are too short for a busy machine.
 		cyclic._checkStatus = () => {};
 		cyclic.tcpController.timeout_sp = PATIENCE;

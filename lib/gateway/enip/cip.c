@@ -1,31 +1,42 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* CIP's message router, and the Identity, Assembly and gateway objects. */
+/*
+ * CIP's Message Router. It hands each request to the object that its path names, and is an object
+ * itself, whose Multiple Service Packet carries several requests in one.
+ */
 #include "gateway/enip/cip.h"
 
 #define REPLY_FLAG    0x80
 #define SEGMENT_WIDTH 0x03
-#define REPLY_HEADER  4
-#define EXTRA_SIZE    2
+#define OFFSET_SIZE   2
+/* A length of no words, and a zero. */
+#define EMPTY_ROUTE_SIZE 2
 
-#define ATTRIBUTE_REVISION 1
-#define ATTRIBUTE_DATA	   3
-#define CLASS_REVISION	   1
-
-enum identity_attribute {
-	IDENTITY_VENDOR = 1,
-	IDENTITY_DEVICE_TYPE,
-	IDENTITY_PRODUCT,
-	IDENTITY_REVISION,
-	IDENTITY_STATUS,
-	IDENTITY_SERIAL,
-	IDENTITY_NAME,
+enum class_attribute {
+	CLASS_REVISION = 1,
+	CLASS_LAST_INSTANCE,
 };
 
-#define STATUS_OWNED	  0x0001
-#define STATUS_CONFIGURED 0x0004
-#define STATUS_NO_IO	  0x0030
-#define STATUS_IO_RUNNING 0x0060
-#define STATUS_IO_IDLE	  0x0070
+enum router_attribute {
+	ROUTER_CLASSES = 1,
+	ROUTER_MAX_CONNECTIONS,
+};
+
+static uint8_t serve_router(struct kci_cip_message *message);
+
+static const struct object {
+	uint16_t class;
+	uint16_t revision;
+	uint16_t last_instance;
+	uint8_t (*serve)(struct kci_cip_message *message);
+} objects[] = {
+	{ CIP_CLASS_IDENTITY, 1, 1, kci_cip_identity },
+	{ CIP_CLASS_ROUTER, 1, 1, serve_router },
+	{ CIP_CLASS_ASSEMBLY, 2, CIP_ASSEMBLY_LISTEN_ONLY, kci_cip_assembly },
+	{ CIP_CLASS_MANAGER, 1, 1, kci_cip_manager },
+	{ CIP_CLASS_GATEWAY, 1, KCO_GATEWAY_CONTROL_WORD, kci_cip_gateway },
+	{ CIP_CLASS_TCPIP, 4, 1, kci_cip_tcpip },
+	{ CIP_CLASS_LINK, 3, 1, kci_cip_link },
+};
 
 bool kci_cip_segment(struct kci_in *path, uint8_t type, uint32_t *number)
 {
@@ -44,172 +55,139 @@ bool kci_cip_segment(struct kci_in *path, uint8_t type, uint32_t *number)
 	return true;
 }
 
-static uint16_t identity_status(const struct kci_enip *enip)
+/* pycomm3 appends a route to each unconnected request. */
+struct kci_in kci_cip_set_data(const struct kci_cip_message *message, size_t size)
 {
-	const struct kci_cip_connection *connection;
-	uint16_t status = STATUS_NO_IO;
+	struct kci_in data = message->data;
 
-	kci_for_each_connection(connection, enip) {
-		if (connection->kind == CIP_OWNER)
-			return STATUS_CONFIGURED | STATUS_OWNED |
-			       (connection->run ? STATUS_IO_RUNNING : STATUS_IO_IDLE);
-		if (connection->kind == CIP_INPUT_ONLY)
-			status = STATUS_IO_IDLE;
-	}
-	return STATUS_CONFIGURED | status;
+	if (message->carrier == CIP_UNCONNECTED && data.left == size + EMPTY_ROUTE_SIZE &&
+	    !kci_get_le(data.data + size, EMPTY_ROUTE_SIZE))
+		data.left = size;
+	return data;
 }
 
-static uint8_t put_identity(const struct kci_enip *enip, uint32_t attribute, struct kci_out *out)
+uint8_t kci_cip_read_only(struct kci_cip_message *message, uint32_t last,
+			  bool (*put)(const struct kci_cip_message *message, uint32_t attribute,
+				      struct kci_out *out))
 {
-	const struct kci_gateway *gateway = kci_enip_gateway(enip);
+	uint32_t attribute = message->attribute;
+	struct kci_out reply = message->reply;
 
-	switch (attribute) {
-	case IDENTITY_VENDOR:
-		kci_out16(out, enip->vendor);
-		break;
-	case IDENTITY_DEVICE_TYPE:
-		kci_out16(out, CIP_DEVICE_TYPE);
-		break;
-	case IDENTITY_PRODUCT:
-		kci_out16(out, enip->product);
-		break;
-	case IDENTITY_REVISION:
-		kci_out8(out, CIP_MAJOR_REVISION);
-		kci_out8(out, CIP_MINOR_REVISION);
-		break;
-	case IDENTITY_STATUS:
-		kci_out16(out, identity_status(enip));
-		break;
-	case IDENTITY_SERIAL:
-		kci_out32(out, kci_gateway_identity(gateway)->serial);
-		break;
-	case IDENTITY_NAME:
-		kci_out8(out, strlen(CIP_PRODUCT_NAME));
-		kci_out_bytes(out, CIP_PRODUCT_NAME, strlen(CIP_PRODUCT_NAME));
-		break;
-	default:
-		return CIP_NO_ATTRIBUTE;
-	}
-	return CIP_SUCCESS;
-}
-
-void kci_cip_put_identity(const struct kci_enip *enip, struct kci_out *out)
-{
-	for (uint32_t attribute = IDENTITY_VENDOR; attribute <= IDENTITY_NAME; attribute++)
-		put_identity(enip, attribute, out);
-}
-
-static uint8_t serve_identity(struct kci_cip_message *message)
-{
-	if (message->instance != 1)
-		return CIP_NO_DESTINATION;
-	if (message->service == CIP_GET)
-		return put_identity(message->enip, message->attribute, &message->reply);
-	if (message->service != CIP_GET_ALL)
-		return CIP_NO_SERVICE;
-	kci_cip_put_identity(message->enip, &message->reply);
-	return CIP_SUCCESS;
-}
-
-static uint8_t get_field(struct kci_cip_message *message, unsigned int field)
-{
-	const struct kci_caller *caller = &message->client->caller;
-	uint8_t data[KCI_FIELDBUS_TEXT];
-
-	kci_field_read(kci_enip_gateway(message->enip), caller, field, data, KCI_LITTLE_ENDIAN);
-	kci_out_bytes(&message->reply, data, kci_field_size(caller, field));
-	return CIP_SUCCESS;
-}
-
-static uint8_t set_field(struct kci_cip_message *message, unsigned int field)
-{
-	struct kci_client *client = message->client;
-
-	switch (-kci_field_write(kci_enip_gateway(message->enip), &client->caller, field,
-				 message->data.data, message->data.left, KCI_LITTLE_ENDIAN)) {
-	case 0:
+	if (message->service == CIP_GET_ALL) {
+		for (attribute = 1; attribute <= last; attribute++)
+			put(message, attribute, &message->reply);
 		return CIP_SUCCESS;
-	case EROFS:
-		return CIP_NOT_SETTABLE;
-	case EACCES:
-		kci_client_refused(client, "the gateway is read-only");
-		return CIP_NO_PRIVILEGE;
-	case ENODATA:
-		return CIP_TOO_LITTLE_DATA;
-	case EMSGSIZE:
-		return CIP_TOO_MUCH_DATA;
-	case EINVAL:
-		return CIP_BAD_VALUE;
-	case EBUSY:
-		return CIP_OBJECT_STATE;
-	default:
-		return CIP_DEVICE_STATE;
 	}
-}
-
-/* An instance's number is that of its field. */
-static uint8_t serve_gateway(struct kci_cip_message *message)
-{
-	if (!kci_field_size(NULL, message->instance))
-		return CIP_NO_DESTINATION;
 	if (message->service != CIP_GET && message->service != CIP_SET)
 		return CIP_NO_SERVICE;
-	if (message->attribute != ATTRIBUTE_DATA)
+	if (!attribute || attribute > last || !put(message, attribute, &reply))
 		return CIP_NO_ATTRIBUTE;
-	return message->service == CIP_GET ? get_field(message, message->instance) :
-					     set_field(message, message->instance);
+	if (message->service == CIP_SET)
+		return CIP_NOT_SETTABLE;
+	message->reply = reply;
+	return CIP_SUCCESS;
 }
 
-void kci_cip_put_image(const struct kci_enip *enip, enum kci_direction direction,
+static bool put_router(const struct kci_cip_message *message, uint32_t attribute,
 		       struct kci_out *out)
 {
-	const struct kci_gateway *gateway = kci_enip_gateway(enip);
-
-	kci_out_bytes(out, kci_image_bytes(gateway, direction, KCI_LITTLE_ENDIAN),
-		      kci_image_size(gateway, direction));
+	if (attribute == ROUTER_MAX_CONNECTIONS) {
+		kci_out16(out, ARRAY_SIZE(message->enip->connections));
+		return true;
+	}
+	kci_out16(out, ARRAY_SIZE(objects));
+	for (size_t i = 0; i < ARRAY_SIZE(objects); i++)
+		kci_out16(out, objects[i].class);
+	return true;
 }
 
-static uint8_t serve_assembly(struct kci_cip_message *message)
+/* A packet is a count, an offset from that count for each request, and the requests in order. */
+static struct kci_in embedded_request(struct kci_in packet, size_t count, size_t n)
 {
-	if (message->instance != CIP_ASSEMBLY_INPUT && message->instance != CIP_ASSEMBLY_OUTPUT)
-		return CIP_NO_DESTINATION;
-	if (message->service != CIP_GET)
-		return CIP_NO_SERVICE;
-	if (message->attribute != ATTRIBUTE_DATA)
-		return CIP_NO_ATTRIBUTE;
-	kci_cip_put_image(message->enip,
-			  message->instance == CIP_ASSEMBLY_OUTPUT ? KCI_OUTPUT : KCI_INPUT,
-			  &message->reply);
+	const uint8_t *offset = packet.data + OFFSET_SIZE * (1 + n);
+	size_t start = kci_get_le(offset, OFFSET_SIZE);
+	size_t end = n + 1 < count ? kci_get_le(offset + OFFSET_SIZE, OFFSET_SIZE) : packet.left;
+
+	if (start < OFFSET_SIZE * (1 + count) || start >= end || end > packet.left)
+		return (struct kci_in){ .overrun = true };
+	return (struct kci_in){ .data = packet.data + start, .left = end - start };
+}
+
+/* Nothing is done unless each request can be found, and has room at least for its status. */
+static uint8_t check_packet(const struct kci_cip_message *message, size_t count)
+{
+	size_t table = OFFSET_SIZE * (1 + count);
+
+	if (message->data.left < table)
+		return CIP_TOO_LITTLE_DATA;
+	for (size_t n = 0; n < count; n++)
+		if (embedded_request(message->data, count, n).overrun)
+			return CIP_BAD_PARAMETER;
+	if (table + CIP_REPLY_HEADER * count > message->reply.room)
+		return CIP_REPLY_TOO_LARGE;
 	return CIP_SUCCESS;
 }
 
-/* Instance 0 of any class. */
-static uint8_t serve_class(struct kci_cip_message *message)
+static uint8_t serve_packet(struct kci_cip_message *message)
 {
-	if (message->service != CIP_GET)
-		return CIP_NO_SERVICE;
-	if (message->attribute != ATTRIBUTE_REVISION)
-		return CIP_NO_ATTRIBUTE;
-	kci_out16(&message->reply, CLASS_REVISION);
-	return CIP_SUCCESS;
+	struct kci_in head = message->data;
+	struct kci_out *reply = &message->reply;
+	size_t count = kci_in16(&head), room = reply->room;
+	uint8_t status = check_packet(message, count);
+
+	if (status)
+		return status;
+	for (size_t n = 0; n <= count; n++)
+		kci_out16(reply, count);
+	for (size_t n = 0; n < count; n++) {
+		struct kci_cip_message embedded = {
+			.enip = message->enip,
+			.client = message->client,
+			.ends = message->ends,
+			.carrier = CIP_EMBEDDED,
+		};
+
+		kci_put_le(reply->data + OFFSET_SIZE * (1 + n), OFFSET_SIZE, reply->used);
+		reply->room = room - CIP_REPLY_HEADER * (count - 1 - n);
+		if (kci_cip_serve(&embedded, embedded_request(message->data, count, n), reply))
+			status = CIP_EMBEDDED_FAILURE;
+	}
+	return status;
+}
+
+static uint8_t serve_router(struct kci_cip_message *message)
+{
+	if (message->service == CIP_MULTIPLE_SERVICES && message->carrier != CIP_EMBEDDED)
+		return serve_packet(message);
+	return kci_cip_read_only(message, ROUTER_MAX_CONNECTIONS, put_router);
+}
+
+static const struct object *find_object(uint32_t class)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(objects); i++)
+		if (objects[i].class == class)
+			return &objects[i];
+	return NULL;
+}
+
+static bool put_class(const struct kci_cip_message *message, uint32_t attribute,
+		      struct kci_out *out)
+{
+	const struct object *object = find_object(message->class);
+
+	kci_out16(out, attribute == CLASS_REVISION ? object->revision : object->last_instance);
+	return true;
 }
 
 static uint8_t route(struct kci_cip_message *message)
 {
-	static const struct {
-		uint32_t class;
-		uint8_t (*serve)(struct kci_cip_message *message);
-	} objects[] = {
-		{ CIP_CLASS_IDENTITY, serve_identity },
-		{ CIP_CLASS_ASSEMBLY, serve_assembly },
-		{ CIP_CLASS_MANAGER, kci_cip_manager },
-		{ CIP_CLASS_GATEWAY, serve_gateway },
-	};
+	const struct object *object = find_object(message->class);
 
-	for (size_t i = 0; i < ARRAY_SIZE(objects); i++)
-		if (objects[i].class == message->class)
-			return message->instance ? objects[i].serve(message) : serve_class(message);
-	return CIP_NO_DESTINATION;
+	if (!object || message->instance > object->last_instance)
+		return CIP_NO_DESTINATION;
+	if (!message->instance)
+		return kci_cip_read_only(message, CLASS_LAST_INSTANCE, put_class);
+	return object->serve(message);
 }
 
 static uint8_t parse(struct kci_cip_message *message, struct kci_in request)
@@ -233,23 +211,32 @@ static uint8_t parse(struct kci_cip_message *message, struct kci_in request)
 static bool is_wrapped(const struct kci_cip_message *message)
 {
 	return message->class == CIP_CLASS_MANAGER && message->instance == 1 &&
-	       message->service == CIP_UNCONNECTED_SEND && !message->connected;
+	       message->service == CIP_UNCONNECTED_SEND && message->carrier == CIP_UNCONNECTED;
 }
 
-void kci_cip_serve(struct kci_cip_message *message, struct kci_in request, struct kci_out *out)
+static uint8_t execute(struct kci_cip_message *message, struct kci_in request)
 {
-	uint8_t data[KCI_CIP_MAX_REPLY - REPLY_HEADER - EXTRA_SIZE];
+	uint8_t status = parse(message, request);
+
+	if (!status && is_wrapped(message)) {
+		status = kci_cip_unwrap(message, &request);
+		if (!status)
+			status = parse(message, request);
+	}
+	return status ? status : route(message);
+}
+
+uint8_t kci_cip_serve(struct kci_cip_message *message, struct kci_in request, struct kci_out *out)
+{
+	uint8_t data[KCI_CIP_MAX_REPLY - CIP_REPLY_HEADER - sizeof(message->extra)];
+	size_t room = out->room - out->used - CIP_REPLY_HEADER;
 	uint8_t status;
 
 	message->reply = KCI_OUT(data);
-	status = parse(message, request);
-	if (!status && is_wrapped(message))
-		status = kci_cip_unwrap(message, &request) ?: parse(message, request);
-	if (!status)
-		status = route(message);
-
-	/* A connection may have been opened with less room than this reply takes. */
-	if (!status && REPLY_HEADER + message->reply.used > out->room - out->used) {
+	if (room < sizeof(data))
+		message->reply.room = room;
+	status = execute(message, request);
+	if (message->reply.overrun) {
 		status = CIP_REPLY_TOO_LARGE;
 		message->reply.used = 0;
 	}
@@ -257,9 +244,10 @@ void kci_cip_serve(struct kci_cip_message *message, struct kci_in request, struc
 	kci_out8(out, message->service | REPLY_FLAG);
 	kci_out8(out, 0);
 	kci_out8(out, status);
-	kci_out8(out, message->extra ? 1 : 0);
-	if (message->extra)
-		kci_out16(out, message->extra);
+	kci_out8(out, message->extras);
+	for (unsigned int i = 0; i < message->extras; i++)
+		kci_out16(out, message->extra[i]);
 	kci_out_bytes(out, data, message->reply.used);
 	message->reply = (struct kci_out){};
+	return status;
 }

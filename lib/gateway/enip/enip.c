@@ -7,6 +7,8 @@
 #include "gateway/enip/cip.h"
 
 #define AT_LENGTH 2
+/* In the data of SendRRData. */
+#define AT_ITEM_COUNT 6
 
 enum status {
 	STATUS_SUCCESS = 0x00,
@@ -147,6 +149,17 @@ static size_t begin_items(struct kci_out *out, uint16_t address_type)
 	return kci_item_begin(out, address_type);
 }
 
+/* A third item, which tells the originator where to listen. */
+static void put_group(struct kci_out *out, struct sockaddr_in group)
+{
+	size_t item = kci_item_begin(out, ENIP_ITEM_INPUT_SOCKET);
+
+	group.sin_family = htons(AF_INET);
+	kci_out_bytes(out, &group, sizeof(group));
+	kci_item_end(out, item);
+	kci_put_le(out->data + AT_ITEM_COUNT, 2, 3);
+}
+
 static enum status send_rr_data(struct exchange *x)
 {
 	struct kci_cip_message message = { .enip = x->enip, .client = x->client };
@@ -157,7 +170,7 @@ static enum status send_rr_data(struct exchange *x)
 	if (status)
 		return status;
 
-	/* Cyclic data goes only to the client's own address, whatever it asks for. */
+	/* Cyclic data goes to no other host than the client, whatever it asks for. */
 	message.ends.peer = x->client->peer;
 	message.ends.peer.v4.sin_port = items.input_port ?: htons(KCI_ENIP_IO_PORT);
 	message.ends.local = local_address(x->client);
@@ -166,6 +179,8 @@ static enum status send_rr_data(struct exchange *x)
 	item = kci_item_begin(&x->out, ENIP_ITEM_UNCONNECTED_DATA);
 	kci_cip_serve(&message, items.data, &x->out);
 	kci_item_end(&x->out, item);
+	if (message.group)
+		put_group(&x->out, *message.group);
 	return STATUS_SUCCESS;
 }
 
@@ -183,12 +198,16 @@ static struct kci_cip_connection *find_explicit(const struct exchange *x, uint32
 static void serve_connected(struct exchange *x, struct kci_cip_connection *connection,
 			    struct kci_in request)
 {
-	struct kci_cip_message message = { .enip = x->enip, .client = x->client };
+	struct kci_cip_message message = {
+		.enip = x->enip,
+		.client = x->client,
+		.ends = connection->ends,
+		.carrier = CIP_CONNECTED,
+	};
 	struct kci_out out = KCI_OUT(connection->reply);
 
 	if (out.room > connection->input_size - CIP_COUNT_SIZE)
 		out.room = connection->input_size - CIP_COUNT_SIZE;
-	message.connected = true;
 	kci_cip_serve(&message, request, &out);
 	connection->reply_size = out.used;
 }
@@ -212,10 +231,7 @@ static enum status send_unit_data(struct exchange *x)
 	/* A count that repeats asks for the same reply, not for the same deed. */
 	if (!connection->heard || count != connection->sequence)
 		serve_connected(x, connection, items.data);
-	connection->heard = true;
-	connection->sequence = count;
-	connection->expires_at = kci_gateway_now(kci_enip_gateway(x->enip)) +
-				 connection->timeout_ns;
+	kci_cip_heard(x->enip, connection, count, kci_gateway_now(kci_enip_gateway(x->enip)));
 
 	item = begin_items(&x->out, ENIP_ITEM_CONNECTED_ADDRESS);
 	kci_out32(&x->out, connection->input_id);

@@ -44,6 +44,7 @@ static void enip_init(struct kci_frontend *frontend)
 	enip->vendor = KCI_ENIP_VENDOR;
 	enip->product = KCI_ENIP_PRODUCT;
 	enip->io.fd = -1;
+	enip->monitor.fd = -1;
 	for (size_t i = 0; i < ARRAY_SIZE(enip->discovery); i++)
 		enip->discovery[i].socket.fd = -1;
 	kci_listener_init(&enip->listener, frontend, &kci_enip_protocol);
@@ -56,6 +57,8 @@ static int enip_open(struct kci_frontend *frontend)
 
 	if (!err)
 		err = kci_enip_io_open(enip);
+	if (!err)
+		err = kci_enip_port_open(enip);
 	return err ? err : kci_enip_discovery_open(enip);
 }
 
@@ -65,6 +68,7 @@ static void enip_close(struct kci_frontend *frontend)
 
 	kci_listener_close(&enip->listener);
 	kci_socket_close(frontend->gateway, &enip->io);
+	kci_socket_close(frontend->gateway, &enip->monitor);
 	for (size_t i = 0; i < ARRAY_SIZE(enip->discovery); i++)
 		kci_socket_close(frontend->gateway, &enip->discovery[i].socket);
 }
@@ -73,16 +77,9 @@ static uint64_t enip_run(struct kci_frontend *frontend, uint64_t now)
 {
 	struct kci_enip *enip = enip_of(frontend);
 	uint64_t next = kci_listener_run(&enip->listener, now);
-	struct kci_cip_connection *connection;
 
-	kci_for_each_connection(connection, enip) {
-		if (connection->kind == CIP_FREE)
-			continue;
-		if (connection->expires_at <= now)
-			kci_cip_close(enip, connection);
-		else
-			next = kci_earlier(next, connection->expires_at);
-	}
+	next = kci_earlier(next, kci_cip_expire(enip, now));
+	next = kci_earlier(next, kci_cip_watch_setter(enip, now));
 	next = kci_earlier(next, kci_enip_discovery_run(enip, now));
 	return kci_earlier(next, kci_enip_io_run(enip, now));
 }
@@ -95,14 +92,22 @@ static void enip_locate(const struct kci_frontend *frontend, const struct kci_va
 		 value->offset);
 }
 
+static int enip_describe(const struct kci_frontend *frontend, FILE *out)
+{
+	kci_enip_print_eds(container_of(frontend, const struct kci_enip, frontend), out);
+	return 0;
+}
+
 const struct kci_fieldbus kci_enip_fieldbus = {
 	.title = "EtherNet/IP",
 	.size = sizeof(struct kci_enip),
 	.keys = keys,
 	.records = KCI_RECORDS_ENIP,
+	.description = { "enip-eds", NULL, "print the gateway's EDS file for EtherNet/IP" },
 	.init = enip_init,
 	.open = enip_open,
 	.close = enip_close,
 	.run = enip_run,
 	.locate = enip_locate,
+	.describe = enip_describe,
 };

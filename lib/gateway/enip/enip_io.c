@@ -1,33 +1,39 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Cyclic data: the outputs from the controller, and the inputs to it. */
+/*
+ * Cyclic data: the outputs from the controller, and the inputs to it and to onlookers.
+ *
+ * Each connection consumes by itself, be it only a heartbeat. Its inputs come from a producer,
+ * which is its own unless it is a multicast one.
+ */
 #include "gateway/enip/cip.h"
 
 #define MAX_DATAGRAM (KCI_MAX_IMAGE + 64)
 #define RUN_FLAG     0x00000001
 /* Datagrams a turn: enough to catch up after a delay, and too few to starve the others. */
 #define BUDGET 64
-
-static bool is_cyclic(const struct kci_cip_connection *connection)
-{
-	return connection->kind == CIP_OWNER || connection->kind == CIP_INPUT_ONLY;
-}
+/* Nothing wakes us when an input changes, so a producer that sends changes has to look. */
+#define LOOK_INTERVAL_NS (5 * KCI_NS_PER_MS)
 
 static struct kci_cip_connection *find(struct kci_enip *enip, uint32_t id,
 				       const struct kci_enip_ends *ends)
 {
+	size_t slot = (uint8_t)(id - 1);
 	struct kci_cip_connection *connection;
 
-	kci_for_each_connection(connection, enip)
-		if (is_cyclic(connection) && connection->output_id == id &&
-		    connection->ends.peer.v4.sin_addr.s_addr == ends->peer.v4.sin_addr.s_addr)
-			return connection;
-	return NULL;
+	if (slot >= ARRAY_SIZE(enip->connections))
+		return NULL;
+	connection = &enip->connections[slot];
+	if (!connection->producer || connection->output_id != id ||
+	    connection->ends.peer.v4.sin_addr.s_addr != ends->peer.v4.sin_addr.s_addr)
+		return NULL;
+	return connection;
 }
 
 static void consume_output(struct kci_enip *enip, struct kci_cip_connection *connection,
 			   struct kci_in *data)
 {
-	kci_in16(data);
+	if (connection->producer->format.counted)
+		kci_in16(data);
 	connection->run = kci_in32(data) & RUN_FLAG;
 	kci_controller_report(&enip->frontend,
 			      connection->run ? KCI_CONTROLLER_RUNNING : KCI_CONTROLLER_IDLE);
@@ -53,9 +59,7 @@ void kci_enip_consume(struct kci_enip *enip, struct kci_in *in, const struct kci
 	if (connection->heard && (int32_t)(sequence - connection->sequence) <= 0)
 		return;
 
-	connection->heard = true;
-	connection->sequence = sequence;
-	connection->expires_at = now + connection->timeout_ns;
+	kci_cip_heard(enip, connection, sequence, now);
 	/* Scanners say nothing more on TCP, yet take its end for ours. */
 	if (connection->client)
 		connection->client->active_at = now;
@@ -81,41 +85,123 @@ static void io_ready(struct kci_socket *sock)
 	}
 }
 
-static void produce(struct kci_enip *enip, struct kci_cip_connection *connection)
+static bool can_share(const struct kci_cip_producer *producer, const struct kci_cip_format *format,
+		      struct in_addr local)
+{
+	const struct kci_cip_format *own = &producer->format;
+
+	return format->multicast && own->multicast && producer->ends.local.s_addr == local.s_addr &&
+	       own->interval_ns == format->interval_ns && own->inhibit_ns == format->inhibit_ns &&
+	       own->counted == format->counted && own->run_flag == format->run_flag;
+}
+
+/* There are as many producers as cyclic connections, so one is free. */
+static struct kci_cip_producer *new_producer(struct kci_enip *enip,
+					     const struct kci_cip_connection *connection,
+					     const struct kci_cip_format *format)
+{
+	struct kci_cip_producer *producer = enip->producers;
+
+	while (producer->users)
+		producer++;
+	*producer = (struct kci_cip_producer){
+		.id = connection->input_id,
+		.format = *format,
+		.ends = connection->ends,
+		.send_at = kci_gateway_now(kci_enip_gateway(enip)),
+	};
+	if (format->multicast) {
+		uint32_t first = kci_enip_first_group(kci_enip_port(enip, producer->ends.local));
+
+		producer->id = kci_enip_random() | 1;
+		producer->ends.peer.v4.sin_addr.s_addr =
+			htonl(first + (producer - enip->producers));
+		producer->ends.peer.v4.sin_port = htons(KCI_ENIP_IO_PORT);
+	}
+	return producer;
+}
+
+void kci_enip_subscribe(struct kci_enip *enip, struct kci_cip_connection *connection,
+			const struct kci_cip_format *format)
+{
+	struct kci_cip_producer *producer = NULL;
+
+	for (size_t i = 0; i < ARRAY_SIZE(enip->producers); i++)
+		if (enip->producers[i].users &&
+		    can_share(&enip->producers[i], format, connection->ends.local))
+			producer = &enip->producers[i];
+	if (!producer)
+		producer = new_producer(enip, connection, format);
+	producer->users++;
+	connection->producer = producer;
+	connection->input_id = producer->id;
+}
+
+static void produce(struct kci_enip *enip, struct kci_cip_producer *producer)
 {
 	uint8_t data[MAX_DATAGRAM];
 	struct kci_out out = KCI_OUT(data);
 	size_t item;
 
-	connection->sent++;
+	producer->sent++;
 	kci_out16(&out, 2);
 	item = kci_item_begin(&out, ENIP_ITEM_SEQUENCED_ADDRESS);
-	kci_out32(&out, connection->input_id);
-	kci_out32(&out, connection->sent);
+	kci_out32(&out, producer->id);
+	kci_out32(&out, producer->sent);
 	kci_item_end(&out, item);
 	item = kci_item_begin(&out, ENIP_ITEM_CONNECTED_DATA);
-	kci_out16(&out, connection->sent);
+	if (producer->format.counted)
+		kci_out16(&out, producer->sent);
+	if (producer->format.run_flag)
+		kci_out32(&out, RUN_FLAG);
 	kci_cip_put_image(enip, KCI_INPUT, &out);
 	kci_item_end(&out, item);
-	kci_enip_send(enip->io.fd, data, out.used, &connection->ends);
+	kci_enip_send(enip->io.fd, data, out.used, &producer->ends);
+}
+
+static uint64_t run_cyclic(struct kci_enip *enip, struct kci_cip_producer *producer, uint64_t now)
+{
+	uint64_t interval = producer->format.interval_ns;
+
+	if (producer->send_at <= now) {
+		/* Keep to the grid, and skip the cycles that were missed. */
+		producer->send_at = now - (now - producer->send_at) % interval + interval;
+		produce(enip, producer);
+	}
+	return producer->send_at;
+}
+
+static uint64_t run_on_change(struct kci_enip *enip, struct kci_cip_producer *producer,
+			      uint64_t now)
+{
+	const struct kci_gateway *gateway = kci_enip_gateway(enip);
+	const uint8_t *inputs = kci_image_bytes(gateway, KCI_INPUT, KCI_LITTLE_ENDIAN);
+	size_t size = kci_image_size(gateway, KCI_INPUT);
+
+	if (now < producer->inhibited_until)
+		return producer->inhibited_until;
+	if (now < producer->send_at && !memcmp(producer->inputs, inputs, size))
+		return kci_earlier(producer->send_at, now + LOOK_INTERVAL_NS);
+	memcpy(producer->inputs, inputs, size);
+	producer->send_at = now + producer->format.interval_ns;
+	producer->inhibited_until = now + producer->format.inhibit_ns;
+	produce(enip, producer);
+	return producer->inhibited_until;
 }
 
 uint64_t kci_enip_io_run(struct kci_enip *enip, uint64_t now)
 {
-	struct kci_cip_connection *connection;
 	uint64_t next = KCI_NEVER;
 
-	kci_for_each_connection(connection, enip) {
-		if (!is_cyclic(connection))
-			continue;
-		if (connection->send_at <= now) {
-			uint64_t late = (now - connection->send_at) % connection->interval_ns;
+	for (size_t i = 0; i < ARRAY_SIZE(enip->producers); i++) {
+		struct kci_cip_producer *producer = &enip->producers[i];
 
-			/* Keep to the grid, and skip the cycles that were missed. */
-			connection->send_at = now - late + connection->interval_ns;
-			produce(enip, connection);
-		}
-		next = kci_earlier(next, connection->send_at);
+		if (!producer->users)
+			continue;
+		if (producer->format.inhibit_ns < producer->format.interval_ns)
+			next = kci_earlier(next, run_on_change(enip, producer, now));
+		else
+			next = kci_earlier(next, run_cyclic(enip, producer, now));
 	}
 	return next;
 }
@@ -123,8 +209,14 @@ uint64_t kci_enip_io_run(struct kci_enip *enip, uint64_t now)
 int kci_enip_io_open(struct kci_enip *enip)
 {
 	union kci_address address = enip->address;
+	const int off = 0;
+	int err;
 
 	address.v4.sin_port = htons(KCI_ENIP_IO_PORT);
 	enip->io.ready = io_ready;
-	return kci_socket_open(&enip->frontend, &enip->io, SOCK_DGRAM, &address, false);
+	err = kci_socket_open(&enip->frontend, &enip->io, SOCK_DGRAM, &address, false);
+	/* A socket on all addresses would hear each group that any program here has joined. */
+	if (!err)
+		setsockopt(enip->io.fd, IPPROTO_IP, IP_MULTICAST_ALL, &off, sizeof(off));
+	return err;
 }

@@ -1,17 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* The List commands, by which tools find the gateway. They need no session. */
-#include <ifaddrs.h>
-#include <net/if.h>
-
 #include "gateway/enip/cip.h"
 
 #define SERVICE_CIP_OVER_TCP	0x0020
 #define SERVICE_CYCLIC_OVER_UDP 0x0100
 #define STATE_OPERATIONAL	3
 
-/* The reply to a broadcast waits a random part of the time that the sender allows. */
-#define DEFAULT_DELAY_MS 2000
-#define MIN_DELAY_MS	 500
+/*
+ * The reply to a broadcast waits a random time. Senders allow this much at least, and some do not
+ * wait for all that they allow.
+ */
+#define MAX_DELAY_MS 500
 
 static void put_service(struct kci_out *out)
 {
@@ -78,7 +77,6 @@ static void answer(struct kci_enip *enip, const struct kci_enip_header *header,
 static void answer_later(struct kci_enip *enip, const struct kci_enip_header *header,
 			 const struct kci_enip_ends *ends)
 {
-	unsigned int limit_ms = (uint16_t)header->context ?: DEFAULT_DELAY_MS;
 	struct kci_enip_delayed *slot = NULL;
 
 	for (size_t i = 0; i < ARRAY_SIZE(enip->delayed); i++) {
@@ -93,10 +91,8 @@ static void answer_later(struct kci_enip *enip, const struct kci_enip_header *he
 	if (!slot)
 		return;
 
-	/* Answering early is allowed, and frees the slot. */
-	limit_ms = limit_ms < MIN_DELAY_MS ? MIN_DELAY_MS : kci_earlier(limit_ms, DEFAULT_DELAY_MS);
 	slot->due = kci_gateway_now(kci_enip_gateway(enip)) +
-		    (1 + kci_enip_random() % limit_ms) * KCI_NS_PER_MS;
+		    (1 + kci_enip_random() % MAX_DELAY_MS) * KCI_NS_PER_MS;
 	slot->header = *header;
 	slot->ends = *ends;
 }
@@ -159,38 +155,37 @@ static int open_socket(struct kci_enip *enip, unsigned int number, in_addr_t hos
 	return kci_socket_open(&enip->frontend, &sock->socket, SOCK_DGRAM, &address, number > 0);
 }
 
-static in_addr_t host_of(const struct sockaddr *address)
+int kci_enip_discovery_follow(struct kci_enip *enip)
 {
-	struct sockaddr_in v4;
+	struct in_addr own = enip->address.v4.sin_addr;
+	const struct kci_enip_port *port;
+	int ifindex, err;
 
-	memcpy(&v4, address, sizeof(v4));
-	return v4.sin_addr.s_addr;
+	/* A socket that is bound to all addresses hears broadcasts itself. */
+	if (!own.s_addr)
+		return 0;
+	port = kci_enip_port(enip, own);
+	ifindex = port->assigned ? port->link.ifindex : 0;
+	if (ifindex == enip->ifindex && port->link.ip.mask == enip->mask)
+		return 0;
+
+	enip->ifindex = ifindex;
+	enip->mask = port->link.ip.mask;
+	for (size_t i = 1; i < ARRAY_SIZE(enip->discovery); i++)
+		kci_socket_close(kci_enip_gateway(enip), &enip->discovery[i].socket);
+	if (!ifindex)
+		return 0;
+	err = open_socket(enip, 1, INADDR_BROADCAST);
+	/* A network of two hosts or one has no broadcast address. */
+	if (!err && ~enip->mask > 1)
+		err = open_socket(enip, 2, own.s_addr | htonl(~enip->mask));
+	return err;
 }
 
 int kci_enip_discovery_open(struct kci_enip *enip)
 {
-	in_addr_t own = enip->address.v4.sin_addr.s_addr, hosts = 0;
-	struct ifaddrs *list;
-	int err = open_socket(enip, 0, own);
+	int err = open_socket(enip, 0, enip->address.v4.sin_addr.s_addr);
 
-	if (err || !own)
-		return err;
-
-	if (getifaddrs(&list))
-		return kci_fail_errno("cannot list the network interfaces");
-	for (const struct ifaddrs *entry = list; entry; entry = entry->ifa_next) {
-		if (entry->ifa_addr && entry->ifa_addr->sa_family == AF_INET &&
-		    host_of(entry->ifa_addr) == own && entry->ifa_flags & IFF_UP) {
-			enip->ifindex = (int)if_nametoindex(entry->ifa_name);
-			hosts = ~host_of(entry->ifa_netmask);
-		}
-	}
-	freeifaddrs(list);
-
-	if (enip->ifindex)
-		err = open_socket(enip, 1, INADDR_BROADCAST);
-	/* A network of two hosts or one has no broadcast address. */
-	if (!err && ntohl(hosts) > 1)
-		err = open_socket(enip, 2, own | hosts);
-	return err;
+	enip->ifindex = 0;
+	return err ? err : kci_enip_discovery_follow(enip);
 }
