@@ -10,11 +10,13 @@
 ## make test [TESTS=FILES] [KERNEL=NAME] [ECHO=1] [SLOW=1] [JOBS=N] [V=1]
 ##                     run the tests, those of the module in a guest
 ##                     NAME: 5.10 6.1 6.12 6.12-rt latest armhf arm64 arm64-32 system
+## make test-short [KERNEL=NAME]
+##                     in one guest, those tests of the module that most depend on the platform
 ## make test-all       all tests, slow ones too, on every kernel; cross, install, coverage, fuzz
 ## make test-debug     run the module's tests on a kernel with KASAN, lockdep and more
 ## make test-direct    run the module's tests on this machine, which has canopen loaded
-## make test-cross     build for armhf and arm64, and run the core's tests big-endian
-## make test-install   install in a clean guest, from packages and from a clone (needs root)
+## make test-cross     build for armhf, arm64 and musl, and run the core's tests big-endian
+## make test-install   install in Debian 12 and 13, and build in a kernel's tree (needs root)
 ## make guest-product  build what selftests/guest/run puts into a guest
 ## make abi            record the library's ABI, which "make test" then holds it to
 ## make coverage       measure the line coverage of kernel/core
@@ -49,11 +51,13 @@ export KCANOPEN_BUILD := $(abspath $(GUEST_BUILD))
 # $(call tests_in,FOLDERS)
 tests_in = $(sort $(wildcard $(foreach e,c sh py,$(1:%=%/*_test.$e))))
 TESTS ?= $(if $(FOREIGN),,selftests/core selftests/host) selftests/module
+SHORT_TESTS := $(addprefix selftests/module/,demo_test.sh $(addsuffix _test.c,access bitrate bus \
+	lib_claim lib_event lib_node lib_sdo lib_value lines malformed saving unload view))
 SELECTED := $(foreach t,$(TESTS:/=),$(if $(wildcard $t/.),$(call tests_in,$t),$t))
 SELECTED_MODULE := $(filter selftests/module/%,$(SELECTED))
 
 .PHONY: deps demo shell test test-all test-debug test-direct test-programs coverage fuzz bench
-.PHONY: test-cross test-install abi guest-module guest-product test-drivers npm-packages stage
+.PHONY: test-short test-cross test-install abi guest-module guest-product test-drivers npm-packages stage
 
 deps:
 	@$(NEED) build
@@ -105,6 +109,9 @@ test:
 	+@$(FOR_GUEST) test-programs $(if $(SELECTED_MODULE),guest-product)
 	@$(RUNNER) --kernel $(KERNEL) $(if $(ECHO),--echo) $(SELECTED)
 
+test-short:
+	+@$(MAKE) test JOBS=1 TESTS="$(SHORT_TESTS)"
+
 test-all:
 	+@SLOW=1 selftests/common/steps test $(foreach k,$(OTHER_KERNELS), \
 		'test TESTS=selftests/module KERNEL=$k') 'test TESTS=selftests/module ECHO=1' \
@@ -120,7 +127,7 @@ test-direct:
 	@$(RUNNER) $(SELECTED_MODULE)
 
 test-cross test-install: test-%:
-	@$(NEED) build guest $* $(if $(filter cross,$*),armhf arm64)
+	@$(NEED) build guest $* $(if $(filter cross,$*),armhf arm64,kernel)
 	+@$(AGAIN) -s $(KTOOLS)/.done userspace
 	@$(RUNNER) $(call tests_in,selftests/$*)
 

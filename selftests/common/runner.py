@@ -23,7 +23,7 @@ BUILD = Path(os.environ.get("KCANOPEN_BUILD", TOP / "build"))
 
 NEEDS = re.compile(r"^\s*(?://|/?\*|#)\s*test-needs:(.*?)(?:\*/)?$", re.MULTILINE)
 WORDS = {"icount", "sja1000", "echo", "echo-too", "debug", "stock", "guest", "corpus", "slow",
-         "threadirqs-too", "captures"}
+         "threadirqs-too", "captures", "multicolor"}
 GUEST_ONLY = {"icount", "sja1000", "echo", "debug", "guest"}
 END = re.compile(r"=== end of test program, status (\d+)$")
 PLAN = re.compile(r"1\.\.(\d+)")
@@ -76,6 +76,8 @@ class Test:
             return "is for make test-debug"
         if "stock" in self.needs and kernel == "debug":
             return "needs a stock kernel"
+        if "multicolor" in self.needs and kernel == "5.10":
+            return "needs colour LEDs, which Debian's 5.10 leaves out"
         if self.needs & GUEST_ONLY and not kernel:
             return "needs the guest"
         return None

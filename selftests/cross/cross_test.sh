@@ -1,31 +1,32 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# Other machines than this one: Debian's ARM kernels and libraries, and a big-endian CPU.
+# Other machines than this one: Debian's ARM kernels and libraries, musl, and a big-endian CPU.
 # test-needs: timeout=2400
 
 # shellcheck source=../common/lib.sh
 source "$(dirname "$0")/../common/lib.sh"
+# shellcheck source=../install/page.sh
+source "$TOP/selftests/install/page.sh"
 
 unset MAKEFLAGS MAKELEVEL
 
+eds=selftests/data/reference.eds
+
 # builds_and_runs DEBIAN-ARCH KERNEL-ARCH TRIPLET EMULATOR READELF-MACHINE
 builds_and_runs() {
-	local dir out=$BUILD/$3
+	local commands kernel root
 
-	dir=$(selftests/guest/fetch "$1")
+	kernel=$(selftests/guest/fetch "$1")
+	root=$(selftests/guest/fetch "root-$1")/root
+	commands=$(commands_under Cross-building | sed "s/=arm64/=$2/; s/aarch64-linux-gnu/$3/g")
 	# Against the kernel's symbol list, a 64-bit division that it cannot serve fails the link.
-	PKG_CONFIG_SYSROOT_DIR=$dir/root \
-		PKG_CONFIG_LIBDIR=$dir/root/usr/lib/$3/pkgconfig:$dir/root/usr/share/pkgconfig \
-		make -s -j"$(nproc)" install WERROR=1 BUILD="$out" DESTDIR="$tmp" ARCH="$2" \
-		CROSS_COMPILE="$3-" KDIR="$dir/kdir" CPPFLAGS="--sysroot=$dir/root" \
-		LDFLAGS="--sysroot=$dir/root -Wl,-rpath-link,$dir/root/lib/$3:$dir/root/usr/lib/$3"
+	MAKEFLAGS="-s -j$(nproc) WERROR=1 BUILD=$BUILD/$3" HEADERS=$kernel/kdir ROOT=$root STAGE=$tmp \
+		bash -ec "$commands"
 	assert_match "$(readelf -h "$tmp"/lib/modules/*/updates/canopen.ko)" "Machine: +$5"
-	assert_eq "$("$4" -L "$dir/root" "$tmp/usr/local/bin/canopenctl" dump "$eds")" \
+	assert_eq "$("$4" -L "$root" "$tmp/usr/local/bin/canopenctl" dump "$eds")" \
 		"$(canopenctl dump "$eds")"
 }
-
-eds=selftests/data/reference.eds
 
 test_armhf_builds_and_reads_an_eds_as_this_machine_does() {
 	builds_and_runs armhf arm arm-linux-gnueabihf qemu-arm ARM
@@ -33,6 +34,21 @@ test_armhf_builds_and_reads_an_eds_as_this_machine_does() {
 
 test_arm64_builds_and_reads_an_eds_as_this_machine_does() {
 	builds_and_runs arm64 arm64 aarch64-linux-gnu qemu-aarch64 AArch64
+}
+
+# Debian has the other libraries only for glibc, so the programs are linked and cannot be run.
+test_the_library_and_the_tools_build_against_musl_without_systemd() {
+	local out=$BUILD/musl native
+
+	native=$(gcc -print-multiarch)
+	mkdir -p "$out/include/sys"
+	ln -sf /usr/include/{linux,asm-generic,"$native/asm",expat*.h,ini.h} "$out/include"
+	ln -sf "/usr/include/$native/sys/queue.h" "$out/include/sys"
+	make -s -j"$(nproc)" userspace WERROR=1 BUILD="$out" CC=musl-gcc SYSTEMD=0 CFLAGS=-O1 \
+		CPPFLAGS="-isystem $out/include" \
+		LDFLAGS="-L/usr/lib/${native/gnu/musl} -L/usr/lib/$native -Wl,--allow-shlib-undefined"
+	assert_match "$(readelf -l "$out/bin/kcanopend")" ld-musl
+	assert_eq "$(readelf -dV "$out"/bin/* "$out/lib/libkcanopen.so" | grep -E 'GLIBC|systemd')" ""
 }
 
 test_the_cores_tests_pass_on_32_bit_big_endian() {

@@ -74,7 +74,10 @@ unpack_compiler() {
 	unpack_with_dependencies compiler "$gcc" $libraries
 	[[ $suite != *-backports ]] ||
 		run_on_own_libraries compiler/usr/{bin,libexec/gcc} root/usr/lib/linux-kbuild-*
-	echo "override CC = $PWD/compiler/usr/bin/$gcc" >>kdir/.kernelvariables
+	cat >>kdir/.kernelvariables <<-END
+		override CC = $PWD/compiler/usr/bin/$gcc
+		override PAHOLE_VERSION = \$(CONFIG_PAHOLE_VERSION)
+	END
 }
 
 make_stock() {

@@ -87,6 +87,18 @@ test_a_member_can_follow_the_readme() {
 	done
 }
 
+test_a_member_can_follow_the_page_on_installing() {
+	defer rm -r "$config"
+	defer systemctl disable --now kcanopend
+	cd ~member || return
+	# The README has left can0 up, and the rest of this page is for a machine that builds.
+	ip link set can0 down
+	ip link set can1 up type can bitrate 125000
+	sed "s|/usr/local/|$PREFIX/|g; /^Cross-building/,\$d" "$TOP/Documentation/install.rst" >install.rst
+	as member "$TOP/selftests/common/follow" install.rst
+	wait_for node_is_served
+}
+
 test_the_service_runs_confined_and_keeps_what_is_stored() {
 	defer journalctl --no-pager --unit kcanopend
 	assert_eq "$(systemctl is-enabled kcanopend)" disabled

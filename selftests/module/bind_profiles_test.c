@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The BS4592 and the Bürkert device with bindings, without values, and when something fails.
- * test-needs: guest
+ * test-needs: guest multicolor
  */
 #include <sys/wait.h>
 
