@@ -3,6 +3,7 @@
 #ifndef KCI_DICT_BITS_H
 #define KCI_DICT_BITS_H
 
+#include <endian.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -13,6 +14,11 @@ static inline uint64_t kci_get_le(const void *data, size_t size)
 	const uint8_t *bytes = data;
 	uint64_t bits = 0;
 
+	/* The compiler makes one load of this, but not of the loop. */
+	if (__builtin_constant_p(size)) {
+		memcpy(&bits, data, size);
+		return le64toh(bits);
+	}
 	while (size--)
 		bits = bits << 8 | bytes[size];
 	return bits;

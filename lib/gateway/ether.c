@@ -228,12 +228,20 @@ ssize_t kci_ether_receive(struct kci_ether *port, unsigned int protocol,
 
 int kci_ether_send(struct kci_ether *port, const void *frame, size_t size)
 {
-	struct sockaddr_ll to = { .sll_family = AF_PACKET, .sll_ifindex = port->link.ifindex };
+	uint16_t type = kci_get_be((const uint8_t *)frame + 2 * ETH_ALEN, sizeof(type));
+	struct sockaddr_ll to = {
+		.sll_family = AF_PACKET,
+		.sll_protocol = htons(type),
+		.sll_ifindex = port->link.ifindex,
+	};
+	ssize_t sent;
 
 	if (!port->link.ifindex)
 		return -ENODEV;
-	memcpy(&to.sll_protocol, (const uint8_t *)frame + 2 * ETH_ALEN, sizeof(to.sll_protocol));
-	if (sendto(port->sockets[0], frame, size, 0, (struct sockaddr *)&to, sizeof(to)) < 0)
-		return -errno;
-	return 0;
+	/* An address costs a copy and a look-up, and the socket is bound to this one. */
+	if (type == port->protocols[0].type)
+		sent = send(port->sockets[0], frame, size, 0);
+	else
+		sent = sendto(port->sockets[0], frame, size, 0, (struct sockaddr *)&to, sizeof(to));
+	return sent < 0 ? -errno : 0;
 }
