@@ -142,6 +142,7 @@ struct co_backlog co_port_backlog(struct co_bus *bus)
 	rcu_read_unlock();
 	if (bus->has_controller)
 		backlog.in_controller = canopen_controller_holds(iface);
+	/* The driver counts without our lock, and the next look corrects an old count. */
 	backlog.sent = data_race(netdev->stats.tx_packets);
 	return backlog;
 }

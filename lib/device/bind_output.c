@@ -20,9 +20,19 @@
 /* How often an output is looked at: whether its device has gone, or has come back. */
 #define LOOK_MS 1000
 
-#define for_each_output(channel, channels)      \
-	kci_for_each_channel(channel, channels) \
+#define for_each_output(channel, channels)                                                  \
+	for (struct kci_channel *channel = next_output(channels, (channels)->all); channel; \
+	     channel = next_output(channels, channel + 1))
+
+/* Return: the first output from @channel on, or NULL. */
+static struct kci_channel *next_output(const struct kci_channels *channels,
+				       struct kci_channel *channel)
+{
+	for (; channel < channels->all + channels->count; channel++)
 		if (kci_binding_is_output(channel->binding))
+			return channel;
+	return NULL;
+}
 
 static bool is_number(const struct kci_channel *channel)
 {

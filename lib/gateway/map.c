@@ -100,7 +100,7 @@ static int make_row(const struct map *map, const struct kci_line *line, struct r
 	return describe_safe(line, row->room[COLUMN_SAFE], MAX_CELL);
 }
 
-static int for_each_row(struct map *map, row_fn * fn)
+static int visit_rows(struct map *map, row_fn *fn)
 {
 	for (enum kci_direction direction = 0; direction < KCI_DIRECTIONS; direction++) {
 		const struct kci_line *line;
@@ -150,13 +150,13 @@ static void print_row(struct map *map, const struct row *row, const struct kci_l
 
 static int print_table(struct map *map)
 {
-	int err = for_each_row(map, measure_row);
+	int err = visit_rows(map, measure_row);
 
 	if (err)
 		return err;
 	measure_row(map, &map->heading, NULL);
 	print_row(map, &map->heading, NULL);
-	return for_each_row(map, print_row);
+	return visit_rows(map, print_row);
 }
 
 /* CSV, as RFC 4180 has it */
@@ -217,7 +217,7 @@ static int print_json(struct map *map)
 		json_object_object_add(root, keys[direction][1], map->lists[direction]);
 	}
 	if (!err)
-		err = for_each_row(map, add_json_row);
+		err = visit_rows(map, add_json_row);
 	if (!err)
 		fprintf(map->out, "%s\n",
 			json_object_to_json_string_ext(root, JSON_C_TO_STRING_NOSLASHESCAPE));
@@ -235,5 +235,5 @@ int kci_map_print(const struct kci_gateway *gateway, FILE *out, unsigned int for
 	if (format != KCO_PRINT_CSV)
 		return print_table(&map);
 	print_csv_row(&map, &map.heading, NULL);
-	return for_each_row(&map, print_csv_row);
+	return visit_rows(&map, print_csv_row);
 }
