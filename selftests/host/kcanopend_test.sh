@@ -96,7 +96,7 @@ test_each_profile_prints_a_flawless_eds() {
 test_the_man_page_has_every_flag() {
 	local flag
 
-	for flag in $(kcanopend --help | grep -oP '^  --\K[a-z-]+'); do
+	for flag in $(kcanopend --help | grep -oP '^  --\K[a-z0-9-]+'); do
 		grep -qE "[ -]$flag( |\$)" "$TOP/Documentation/man/kcanopend.8" || fail "$flag is missing"
 	done
 }
