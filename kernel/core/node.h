@@ -17,6 +17,7 @@
 #include "core/bus/link.h"
 #include "core/bus/timer.h"
 #include "core/dict/dict.h"
+#include "core/dict/value.h"
 #include "core/dict/view.h"
 #include "core/io/lines.h"
 #include "core/nmt/emcy.h"
@@ -168,6 +169,17 @@ static inline void co_entry_changed(struct co_node *node, const struct co_entry 
 {
 	if (node->view.shared)
 		co_view_write(node, e);
+}
+
+/* Sets a number, with no event. Returns whether it changed. Inlined into the loop over a batch. */
+static inline bool co_value_set(struct co_node *node, struct co_entry *e, u64 value)
+{
+	bool changed = co_value_fill(e) || e->value != value;
+
+	e->value = value;
+	if (changed)
+		co_entry_changed(node, e);
+	return changed;
 }
 
 /* SDO, SYNC, TIME and EMCY work in these states. */

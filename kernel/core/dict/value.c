@@ -131,27 +131,7 @@ bool co_value_may_become(const struct co_node *node, const struct co_entry *e, u
 	       !co_value_check_limits(node, e, value);
 }
 
-/* Returns whether the entry had no value before. */
-static bool co_value_fill(struct co_entry *e)
-{
-	bool was_empty = e->flags & CO_F_EMPTY;
-
-	e->flags = (e->flags & ~CO_F_EMPTY) | CO_F_DIRTY;
-	return was_empty;
-}
-
-/* Sets a number, with no event. Returns whether it changed. */
-bool co_value_set(struct co_node *node, struct co_entry *e, u64 value)
-{
-	bool changed = co_value_fill(e) || e->value != value;
-
-	e->value = value;
-	if (changed)
-		co_entry_changed(node, e);
-	return changed;
-}
-
-/* Likewise for a string or domain, which has room for @len bytes. */
+/* Like co_value_set(), for a string or domain, which has room for @len bytes. */
 bool co_value_set_bytes(struct co_entry *e, const u8 *data, u32 len)
 {
 	struct co_blob *blob = e->blob;

@@ -23,7 +23,6 @@ bool co_value_is_rewrite(const struct co_entry *e, u64 value);
 bool co_value_may_become(const struct co_node *node, const struct co_entry *e, u64 value);
 u32 co_value_check_rules(struct co_node *node, const struct co_entry *e, u64 value);
 u32 co_value_check_range(const struct co_node *node, const struct co_entry *e, u64 value);
-bool co_value_set(struct co_node *node, struct co_entry *e, u64 value);
 bool co_value_empty(struct co_node *node, struct co_entry *e);
 u64 co_value_missing(const struct co_entry *e);
 bool co_value_set_bytes(struct co_entry *e, const u8 *data, u32 len);
@@ -42,6 +41,15 @@ static inline u32 co_value_check_limits(const struct co_node *node, const struct
 	if (e->type == CANOPEN_TYPE_BOOLEAN && value > 1)
 		return CANOPEN_ABORT_VALUE;
 	return e->flags & CO_F_LIMITS ? co_value_check_range(node, e, value) : 0;
+}
+
+/* Returns whether the entry had no value before. */
+static inline bool co_value_fill(struct co_entry *e)
+{
+	bool was_empty = e->flags & CO_F_EMPTY;
+
+	e->flags = (e->flags & ~CO_F_EMPTY) | CO_F_DIRTY;
+	return was_empty;
 }
 
 #endif /* _CO_VALUE_H */
