@@ -5,12 +5,16 @@
 #include "handle.h"
 
 static int batch_failure(struct kco_node *node, int err, const char *verb,
-			 const struct canopen_value *values, size_t count)
+			 struct canopen_value *values, size_t count)
 {
-	for (size_t i = 0; err == -EREMOTEIO && i < count; i++)
-		if (values[i].abort)
+	/* The kernel fills in the abort codes only on success and with EREMOTEIO. */
+	for (size_t i = 0; i < count; i++) {
+		if (err != -EREMOTEIO)
+			values[i].abort = 0;
+		else if (values[i].abort)
 			return kci_abort_fail(node, values[i].abort, "cannot %s %04X:%02X", verb,
 					      values[i].index, values[i].sub);
+	}
 	if (count > 1)
 		return kci_node_fail(node, err, "cannot %s %zu values", verb, count);
 	return kci_node_fail(node, err, "cannot %s %04X:%02X", verb, values->index, values->sub);
@@ -27,8 +31,6 @@ static inline int batch(struct kco_node *node, unsigned long command, struct can
 	if (count > CANOPEN_MAX_BATCH)
 		return kci_fail(E2BIG, "%s: a batch holds at most %d values, not %zu", node->name,
 				CANOPEN_MAX_BATCH, count);
-	for (size_t i = 0; i < count; i++)
-		values[i].abort = 0;
 	err = kci_ioctl(node, command, &arg);
 	if (!err)
 		return 0;

@@ -137,6 +137,28 @@ TEST_F(values, a_batch_with_one_bad_value_changes_nothing)
 	EXPECT_EQ(9, fixture_get(node, REF_MODE, 0));
 }
 
+TEST_F(values, no_abort_code_outlives_the_next_call)
+{
+	struct canopen_value batch[] = { { REF_INPUT, 1, .abort = 1 },
+					 { REF_INPUT, 2, .abort = 1 } };
+	struct kco_node *node = self->fixture.node;
+
+	EXPECT_EQ(0, kco_node_set(node, batch, 2));
+	EXPECT_EQ(0, batch[0].abort | batch[1].abort);
+
+	batch[0].abort = 1;
+	batch[1].abort = 1;
+	batch[0].flags = CANOPEN_VALUE_EVENT | CANOPEN_VALUE_QUIET;
+	EXPECT_EQ(-EINVAL, kco_node_set(node, batch, 2));
+	EXPECT_EQ(0, batch[0].abort | batch[1].abort);
+
+	batch[0] = (struct canopen_value){ REF_INPUT, 1, .abort = 1 };
+	batch[1] = (struct canopen_value){ .index = 0x5555 };
+	EXPECT_EQ(-EREMOTEIO, kco_node_set(node, batch, 2));
+	EXPECT_EQ(0, batch[0].abort);
+	EXPECT_EQ(CANOPEN_ABORT_NO_INDEX, kco_abort_code());
+}
+
 /* TPDO 1 carries both inputs, and has sent them once. */
 static bool map_both_inputs(struct node_fixture *fixture, uint8_t type)
 {
