@@ -43,7 +43,7 @@ struct multicast {
 	uint32_t group;
 };
 
-/* The reply has a third item, with the group on port 2222. */
+/* The reply ends with the socket for the outputs and then the group, both on port 2222. */
 static struct multicast open_multicast(const struct fb_session *session, int serial,
 				       const char *rest)
 {
@@ -55,12 +55,14 @@ static struct multicast open_multicast(const struct fb_session *session, int ser
 		 "00000000 AABBCCDD %02X00 0100 02000000 01 000000 %s",
 		 serial, rest);
 	reply = fb_enip(session, ENIP_SEND_RR_DATA, data);
-	if (fb_number(reply, 6, 2) != 3 || !strstr(reply, "01 80 10 00 00 02 08 AE"))
+	if (fb_number(reply, 6, 2) != 4 ||
+	    !strstr(reply, "00 80 10 00 00 02 08 AE 00 00 00 00 00 00 00 00 00 00 00 00 "
+			   "01 80 10 00 00 02 08 AE"))
 		abort();
 	return (struct multicast){
 		.output_id = fb_number(reply, 20, 4),
 		.input_id = fb_number(reply, 24, 4),
-		.group = __builtin_bswap32(fb_number(reply, 54, 4)),
+		.group = __builtin_bswap32(fb_number(reply, 74, 4)),
 	};
 }
 

@@ -141,7 +141,7 @@ class Adapter(unittest.TestCase):
         self.start_with_valve()
         session = self.session()
         owner, listener = session.open(1, 150, 14), session.open(2, 199, 2)
-        self.assertEqual(owner[26:38], bytes.fromhex("0180 1000 0002 08AE") +
+        self.assertEqual(owner[46:58], bytes.fromhex("0180 1000 0002 08AE") +
                          socket.inet_aton(GROUP))
         self.assertEqual((listener[4:8], listener[26:]), (owner[4:8], owner[26:]))
 

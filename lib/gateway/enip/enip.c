@@ -149,15 +149,26 @@ static size_t begin_items(struct kci_out *out, uint16_t address_type)
 	return kci_item_begin(out, address_type);
 }
 
-/* A third item, which tells the originator where to listen. */
+static void put_socket(struct kci_out *out, uint16_t type, struct sockaddr_in address)
+{
+	size_t item = kci_item_begin(out, type);
+
+	address.sin_family = htons(AF_INET);
+	kci_out_bytes(out, &address, sizeof(address));
+	kci_item_end(out, item);
+}
+
+/*
+ * Two more items, which tell the originator where to send and where to listen. The first only
+ * repeats the default, but eeip.py finds the group in no other place than the second.
+ */
 static void put_group(struct kci_out *out, struct sockaddr_in group)
 {
-	size_t item = kci_item_begin(out, ENIP_ITEM_INPUT_SOCKET);
+	struct sockaddr_in outputs = { .sin_port = htons(KCI_ENIP_IO_PORT) };
 
-	group.sin_family = htons(AF_INET);
-	kci_out_bytes(out, &group, sizeof(group));
-	kci_item_end(out, item);
-	kci_put_le(out->data + AT_ITEM_COUNT, 2, 3);
+	put_socket(out, ENIP_ITEM_OUTPUT_SOCKET, outputs);
+	put_socket(out, ENIP_ITEM_INPUT_SOCKET, group);
+	kci_put_le(out->data + AT_ITEM_COUNT, 2, 4);
 }
 
 static enum status send_rr_data(struct exchange *x)
