@@ -193,6 +193,8 @@ void kci_listener_adopt(struct kci_listener *listener, int fd, const union kci_a
 	set_option(fd, SOL_SOCKET, SO_SNDBUF, SEND_BUFFER);
 	if (kci_socket_watch(gateway, &client->socket, EPOLLIN))
 		kci_socket_close(gateway, &client->socket);
+	else if (listener->protocol->opened)
+		listener->protocol->opened(client);
 }
 
 static void listener_ready(struct kci_socket *sock)

@@ -40,6 +40,8 @@ struct kci_protocol {
 	bool (*take_turn)(struct kci_client *client);
 	/* Such a client never has to make room for a new one. */
 	bool (*is_controller)(const struct kci_client *client);
+	/* The client is new. This may be NULL. */
+	void (*opened)(struct kci_client *client);
 	/* The client is gone. */
 	void (*closed)(struct kci_client *client);
 };

@@ -50,6 +50,9 @@ test_values_of_each_type_are_written_and_read() {
 	asks 'r 0x2001 0 vs' '"a ""b"" #c"'
 	asks 'w 0x2001 0 hex 41 0D 0A' OK
 	asks 'r 0x2001 0 vs' '"A\\x0D\\x0A"'
+	asks 'w 0x2000 0 hex 01 2 456789 b0 0' OK
+	asks 'r 0x2000 0 hex' '01 02 45 67 89 B0 00'
+	asks 'w 0x2000 0 hex 123' 'ERROR:101 #*'
 	asks 'r 0x2004 0 os' AKH/
 	asks 'w 0x2000 0 td 2 1000' OK
 	asks 'r 0x2000 0' 'E8 03 00 00 02 00'
@@ -62,6 +65,23 @@ test_values_of_each_type_are_written_and_read() {
 	done
 	assert_eq "$(canopenctl get "$NODE" Blob --file - | base64 -w0)" "$blob"
 	asks '1 r 0x1018 0 u8' 4
+}
+
+# once REQUEST [OPTION]...: prints the reply to a connection of its own, as cocomm makes them.
+once() {
+	nc -N "${@:2}" 127.0.0.1 "$port" <<<"$1" | tr -d '\r'
+}
+
+test_a_connection_begins_with_the_last_settings_of_its_host() {
+	start_gateway
+	asks 'set node 1' OK
+	assert_eq "$(once 'set node 9')" '[0] OK'
+	assert_eq "$(once 'set sdo_block 1')" '[0] OK'
+	capture
+	assert_eq "$(once 'r 0x2010 0 u16')" '[0] 2'
+	expect_frame '609#A4102000.*'
+	asks 'r 0x2010 0 u16' 'ERROR:0x06020000 #*'
+	[[ $(once 'r 0x2010 0 u16' -s 127.0.0.2) == '[0] ERROR:105 #'* ]]
 }
 
 reads_again() {
@@ -166,6 +186,8 @@ test_a_unix_socket_replaces_only_that_of_a_dead_server() {
 	spawn "${gateway[@]}" --id 1
 	wait_for local_read
 	assert_eq "$(stat -c %a "$tmp/socket")" 660
+	nc -NU "$tmp/socket" <<<'set node 9'
+	assert_eq "$(nc -NU "$tmp/socket" <<<'r 0x2010 0 u16')" $'[0] 2\r'
 	assert_fails 'in use' "${gateway[@]}" --id 2
 	kill -KILL $!
 	wait $! || true

@@ -54,6 +54,24 @@ struct kci_cia309_buffer {
 };
 
 /**
+ * struct kci_cia309_settings - what the "set" commands change
+ * @default_node: from "set node", or 0
+ * @timeout_ms: from "set sdo_timeout", or 0
+ * @block: from "set sdo_block"
+ */
+struct kci_cia309_settings {
+	uint32_t default_node;
+	uint32_t timeout_ms;
+	bool block;
+};
+
+/* The settings with which the next connection from @address begins. */
+struct kci_cia309_host {
+	union kci_address address;
+	struct kci_cia309_settings settings;
+};
+
+/**
  * struct kci_cia309_client - one connection
  * @connection: its socket
  * @server: whose it is
@@ -64,9 +82,7 @@ struct kci_cia309_buffer {
  * @doomed: it is to be dropped
  * @busy: its request is not over
  * @sequence: of that request
- * @default_node: from "set node", or 0
- * @timeout_ms: from "set sdo_timeout", or 0
- * @block: from "set sdo_block"
+ * @settings: at first those of its host
  * @wants_boot_ups: from "boot_up_indication"
  * @job: its SDO transfer
  * @type: of the value that @job reads
@@ -82,9 +98,7 @@ struct kci_cia309_client {
 	bool doomed;
 	bool busy;
 	uint32_t sequence;
-	uint32_t default_node;
-	uint32_t timeout_ms;
-	bool block;
+	struct kci_cia309_settings settings;
 	bool wants_boot_ups;
 	struct kci_job job;
 	const struct kci_cia309_type *type;
@@ -133,6 +147,8 @@ struct kci_cia309_lss {
  * @listener: either socket
  * @bound: the file at @path is this server's
  * @clients: one for each connection of @listener
+ * @hosts: those that have changed a setting
+ * @next_host: the place in @hosts that a further one takes
  * @lss: the LSS command that runs
  */
 struct kci_cia309 {
@@ -142,6 +158,8 @@ struct kci_cia309 {
 	struct kci_listener listener;
 	bool bound;
 	struct kci_cia309_client clients[KCI_MAX_CLIENTS];
+	struct kci_cia309_host hosts[KCI_MAX_CLIENTS];
+	unsigned int next_host;
 	struct kci_cia309_lss lss;
 };
 
@@ -164,6 +182,8 @@ extern const struct kci_fieldbus kci_cia309_fieldbus;
 
 /* Send text as it is. */
 void kci_cia309_print(struct kci_cia309_client *client, const char *format, ...) KCI_PRINTF(2, 3);
+/* Have the later connections of this client's host begin with its settings. */
+void kci_cia309_keep_settings(const struct kci_cia309_client *client);
 
 /* request.c */
 

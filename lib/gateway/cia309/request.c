@@ -43,7 +43,7 @@ static void reply_abort(struct kci_cia309_client *client, uint32_t code)
 
 uint32_t kci_cia309_timeout_ms(const struct kci_cia309_client *client)
 {
-	return client->timeout_ms ? client->timeout_ms : DEFAULT_TIMEOUT_MS;
+	return client->settings.timeout_ms ?: DEFAULT_TIMEOUT_MS;
 }
 
 /* Words */
@@ -164,7 +164,7 @@ static bool take_entry(struct kci_cia309_request *request, bool write)
 	};
 	if (request->node_id == kci_gateway_node_id(kci_cia309_gateway(client)))
 		client->job.transfer.flags = CANOPEN_SDO_LOCAL;
-	else if (client->block)
+	else if (client->settings.block)
 		client->job.transfer.flags = CANOPEN_SDO_BLOCK;
 	client->job.done = transfer_done;
 	return true;
@@ -227,7 +227,8 @@ static void set_node(struct kci_cia309_request *request)
 
 	if (!last_number(request, 1, CO_MAX_ID, &node_id))
 		return;
-	request->client->default_node = node_id;
+	request->client->settings.default_node = node_id;
+	kci_cia309_keep_settings(request->client);
 	kci_cia309_reply(request->client, "OK");
 }
 
@@ -237,7 +238,8 @@ static void set_timeout(struct kci_cia309_request *request)
 
 	if (!last_number(request, 1, MAX_TIMEOUT_MS, &ms))
 		return;
-	request->client->timeout_ms = ms;
+	request->client->settings.timeout_ms = ms;
+	kci_cia309_keep_settings(request->client);
 	kci_cia309_reply(request->client, "OK");
 }
 
@@ -247,7 +249,8 @@ static void set_block(struct kci_cia309_request *request)
 
 	if (!last_number(request, 0, 1, &on))
 		return;
-	request->client->block = on;
+	request->client->settings.block = on;
+	kci_cia309_keep_settings(request->client);
 	kci_cia309_reply(request->client, "OK");
 }
 
@@ -379,7 +382,7 @@ static bool choose_node(struct kci_cia309_request *request, const struct command
 		return false;
 	if (!(command->flags & FOR_NODE))
 		return true;
-	request->node_id = has_node ? numbers[count - 1] : request->client->default_node;
+	request->node_id = has_node ? numbers[count - 1] : request->client->settings.default_node;
 	if (!has_node && !request->node_id)
 		kci_cia309_refuse(request->client, CIA309_NO_DEFAULT_NODE,
 				  "name a node before the command, or use 'set node'");

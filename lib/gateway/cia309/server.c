@@ -161,6 +161,43 @@ static bool is_busy(const struct kci_client *connection)
 	return client_of(connection)->busy;
 }
 
+/* All clients of a Unix socket are on one host. */
+static struct kci_cia309_host *find_host(const struct kci_cia309_client *client)
+{
+	const union kci_address *peer = &client->connection->peer;
+
+	for (size_t i = 0; i < ARRAY_SIZE(client->server->hosts); i++) {
+		struct kci_cia309_host *host = &client->server->hosts[i];
+		sa_family_t family = host->address.any.sa_family;
+
+		if (family == AF_UNIX || (family && kci_address_same_host(&host->address, peer)))
+			return host;
+	}
+	return NULL;
+}
+
+/* Each call of cocomm is a connection, and scripts give "set node" a call of its own. */
+void kci_cia309_keep_settings(const struct kci_cia309_client *client)
+{
+	struct kci_cia309_host *host = find_host(client);
+	struct kci_cia309 *server = client->server;
+
+	if (!host) {
+		host = &server->hosts[server->next_host];
+		server->next_host = (server->next_host + 1) % ARRAY_SIZE(server->hosts);
+	}
+	*host = (struct kci_cia309_host){ client->connection->peer, client->settings };
+}
+
+static void inherit_settings(struct kci_client *connection)
+{
+	struct kci_cia309_client *client = client_of(connection);
+	const struct kci_cia309_host *host = find_host(client);
+
+	if (host)
+		client->settings = host->settings;
+}
+
 static void forget_client(struct kci_client *connection)
 {
 	struct kci_cia309_client *client = client_of(connection);
@@ -178,6 +215,7 @@ static void forget_client(struct kci_client *connection)
 static const struct kci_protocol protocol = {
 	.take_turn = take_turn,
 	.is_controller = is_busy,
+	.opened = inherit_settings,
 	.closed = forget_client,
 };
 

@@ -109,6 +109,27 @@ static ssize_t parse_base64(const char *text, uint8_t *data)
 	return size;
 }
 
+/* A word has two digits for each byte, or is one digit. */
+static ssize_t parse_hex(char *text, uint8_t *data, size_t room)
+{
+	size_t size = 0;
+	char *word, *rest;
+
+	for (word = strtok_r(text, " \t", &rest); word; word = strtok_r(NULL, " \t", &rest)) {
+		ssize_t length = 1;
+
+		if (!word[1] && kci_hex_digit(*word) >= 0)
+			data[size] = kci_hex_digit(*word);
+		else
+			length = kco_value_parse(CANOPEN_TYPE_DOMAIN, word, data + size,
+						 room - size);
+		if (length < 0)
+			return length;
+		size += length;
+	}
+	return size;
+}
+
 static void cut_comment(char *text)
 {
 	char *end = strchrnul(text, '#');
@@ -128,7 +149,7 @@ static ssize_t parse_value(const struct kci_cia309_type *type, char *text, uint8
 	cut_comment(text);
 	if (kco_type_size(type->type))
 		return parse_number(type->type, text, data);
-	return type->hex ? kco_value_parse(type->type, text, data, room) : parse_base64(text, data);
+	return type->hex ? parse_hex(text, data, room) : parse_base64(text, data);
 }
 
 ssize_t kci_cia309_parse(const struct kci_cia309_type *type, char *text, uint8_t **data)
