@@ -166,6 +166,26 @@ TEST_F(controller, no_command_outlasts_a_blockage)
 	PLAY("< 000#0100");
 }
 
+TEST_F(controller, a_bs4591_tells_of_a_blockage_with_emcy_6101_when_it_is_over)
+{
+	struct kco_node *neighbour = devices.node;
+	struct kco_device *actuator;
+
+	bus_idle = devices_turn;
+	devices.interface = CANTEST_NEAR;
+	actuator = devices_run("bs4591", SETTINGS("master-timeout", "0"));
+	devices.node = neighbour;
+	ASSERT_NE(NULL, actuator);
+	PLAY("<< 71E#00");
+	ASSERT_TRUE(cantest_set("unplugged", 1));
+	ASSERT_TRUE(AWAIT(has_status(CANOPEN_STATUS_BLOCKED)));
+	PLAY("none 09E#*");
+	ASSERT_TRUE(cantest_set("unplugged", 0));
+	PLAY("< 09E#0161 11*");
+	PLAY("< 09E#0000 00*");
+	PLAY("r 1003:01 00006101");
+}
+
 TEST_F(controller, lost_echoes_are_counted_and_stop_nothing)
 {
 	pid_t flood;

@@ -19,6 +19,7 @@
 #define DIP_ADDRESS_SWITCHES 4
 #define DIP_GENERAL_RESET    0x0f
 
+#define EMCY_TX_OVERFLOW 0x6101
 #define EMCY_RX_OVERFLOW 0x6102
 #define EMCY_DEVICE	 0xff00
 
@@ -132,26 +133,48 @@ static void on_reset(struct kco_node *node, const struct canopen_event *event, v
 		kco_nmt_local(node, CANOPEN_NMT_RESET_NODE);
 }
 
+/* @flags are CANOPEN_STATUS_*. The EMCY waits in the kernel until frames leave again. */
+static void follow_blockage(struct kco_node *node, uint32_t flags)
+{
+	if (flags & CANOPEN_STATUS_BLOCKED)
+		kco_emcy_raise(node, EMCY_TX_OVERFLOW, KCI_CAUSE_PROFILE,
+			       CANOPEN_REGISTER_COMMUNICATION, NULL);
+	else
+		kco_emcy_clear(node, EMCY_TX_OVERFLOW, KCI_CAUSE_PROFILE);
+}
+
+static void on_bus(struct kco_node *node, const struct canopen_event *event, void *data)
+{
+	follow_blockage(node, event->code);
+}
+
 static void on_gap(struct kco_node *node, const struct canopen_event *event, void *data)
 {
+	struct canopen_status status;
+
 	kci_log(data, LOG_WARNING, "%u events were lost", event->size);
 	kco_emcy_raise(node, EMCY_RX_OVERFLOW, KCI_CAUSE_PROFILE, CANOPEN_REGISTER_COMMUNICATION,
 		       NULL);
 	kco_emcy_clear(node, EMCY_RX_OVERFLOW, KCI_CAUSE_PROFILE);
+	if (!kco_node_status(node, &status))
+		follow_blockage(node, status.flags);
 }
 
 static int bs4590_attach(struct kco_device *dev)
 {
 	struct canopen_status status;
-	int err = kco_node_status(dev->node, &status);
+	int err;
 
+	if (!kco_node_listen(dev->node, KCO_EVENT(CANOPEN_EVENT_LSS), on_lss, dev) ||
+	    !kco_node_listen(dev->node, KCO_EVENT(CANOPEN_EVENT_RESET), on_reset, dev) ||
+	    !kco_node_listen(dev->node, KCO_EVENT(CANOPEN_EVENT_BUS), on_bus, dev) ||
+	    !kco_node_listen(dev->node, KCO_EVENT(KCO_EVENT_GAP), on_gap, dev))
+		return -errno;
+	err = kco_node_status(dev->node, &status);
 	if (err)
 		return err;
 	to_bs4590(dev)->node_id = status.node_id;
-	if (!kco_node_listen(dev->node, KCO_EVENT(CANOPEN_EVENT_LSS), on_lss, dev) ||
-	    !kco_node_listen(dev->node, KCO_EVENT(CANOPEN_EVENT_RESET), on_reset, dev) ||
-	    !kco_node_listen(dev->node, KCO_EVENT(KCO_EVENT_GAP), on_gap, dev))
-		return -errno;
+	follow_blockage(dev->node, status.flags);
 	return 0;
 }
 
