@@ -43,6 +43,16 @@ test_no_placeholder_is_left() {
 	assert_eq "$(grep -nE '@[A-Z_]+@' "${PAGES[@]}")" ""
 }
 
+test_every_key_that_we_add_to_an_eds_is_documented() {
+	local key keys
+
+	keys=$(grep -ohP 'EDS_EXTENSION "\K\w+' lib/eds/*.c)
+	assert_match "$keys" Flags
+	for key in $keys; do
+		grep -qF ";kcanopen.$key=" Documentation/eds.rst || fail "eds.rst lacks the key $key"
+	done
+}
+
 # A heading may lead straight to a lower one.
 test_no_section_is_empty() {
 	assert_eq "$(awk '

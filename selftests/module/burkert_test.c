@@ -111,6 +111,11 @@ TEST_F(burkert, an_address_counts_from_the_next_reset_and_is_stored)
 	PLAY("w 2002:05 00");
 	PLAY("w 2001:04 02");
 	PLAY("< 70C#00");
+	PLAY("node 12");
+	PLAY("w 2002:05 0D");
+	PLAY("w 2001:02 0E");
+	PLAY("> 000#820C");
+	PLAY("< 70E#00");
 }
 
 TEST_F(burkert, an_address_that_a_neighbour_has_is_refused)

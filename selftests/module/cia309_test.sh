@@ -197,4 +197,4 @@ test_a_unix_socket_replaces_only_that_of_a_dead_server() {
 	[[ ! -e $tmp/socket ]]
 }
 
-run_tests
+run_tests "$@"

@@ -149,6 +149,20 @@ test_a_hang_shows_on_the_bus_by_default_and_sigterm_does_too() {
 	assert_eq "$(tail -n 2 "$tmp/frames" | cut -d' ' -f3 | xargs)" '085#0061010000000000 705#04'
 }
 
+pinged_thrice() {
+	(($(grep -o WATCHDOG=1 "$tmp/notes" | wc -l) >= 3))
+}
+
+test_the_unit_has_a_watchdog_and_the_daemon_feeds_it() {
+	grep -qx 'WatchdogSec=[1-9][0-9]*' "$TOP/userspace/packaging/kcanopend.service.in"
+	make_vcan
+	spawn nc -klUu "$tmp/notify" >"$tmp/notes"
+	wait_for test -S "$tmp/notify"
+	NOTIFY_SOCKET=$tmp/notify WATCHDOG_USEC=400000 daemon "$CANIF" --eds "$EDS" --id 5
+	wait_for pinged_thrice
+	grep -q READY=1 "$tmp/notes"
+}
+
 test_a_log_that_nobody_reads_holds_nothing_up() {
 	local pipe
 

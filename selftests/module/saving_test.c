@@ -13,6 +13,7 @@
 
 #include "device/device.h"
 
+#include "fieldbus.h"
 #include "harness.h"
 #include "devices_fixture.h"
 
@@ -107,6 +108,35 @@ TEST_F(saving, the_fail_safe_does_not_wait_for_the_disk)
 	PLAY("none 59E#*");
 	disk_hangs = false;
 	PLAY(SAVED);
+}
+
+TEST_F(saving, a_plc_gets_its_cyclic_inputs_while_the_disk_hangs)
+{
+	struct fb_session session;
+	int io;
+
+	device = devices_run("gateway", SETTINGS("id", "1", "state", devices.folder, "enip",
+						 fb_address(FB_GATEWAY)));
+	ASSERT_NE(NULL, device);
+	fb_turn = devices_turn;
+	io = fb_connect(SOCK_DGRAM, FB_CLIENT, FB_IO_PORT, FB_IO_PORT);
+	session = fb_register(FB_CLIENT);
+	/* An input-only connection with an interval of 20 ms, and the longest timeout */
+	ASSERT_EQ(0xd4, fb_number(fb_cip(&session, "54 02 2006 2401 0A0E 00000000 AABBCCDD"
+						   "0100 0100 02000000 07 000000"
+						   "40420F00 0248 204E0000 0648"
+						   "01 04 2004 2497 2CC6 2C64"),
+				  0, 4));
+	EXPECT_EQ(1, fb_number(fb_receive(io, 0), 10, 4));
+
+	disk_hangs = true;
+	ASSERT_EQ(0, kco_gateway_set(device, KCO_GATEWAY_CONTROL_MODE, 2));
+	ASSERT_TRUE(AWAIT(hanging));
+	for (unsigned int cycle = 2; cycle <= 20; cycle++) {
+		devices_pass(20);
+		ASSERT_EQ(cycle, fb_number(fb_receive(io, 0), 10, 4));
+	}
+	EXPECT_TRUE(hanging > 0);
 }
 
 TEST_F(saving, a_save_that_the_master_gives_up_is_undone)
