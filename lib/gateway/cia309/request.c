@@ -283,7 +283,7 @@ static const struct command {
 	const char *name;
 	const char *verb;
 	const char *usage;
-	unsigned int flags;
+	unsigned long flags;
 	void (*run)(struct kci_cia309_request *request);
 	unsigned int code;
 } commands[] = {
