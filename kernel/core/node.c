@@ -6,6 +6,7 @@
 #include "core/bus/bus.h"
 #include "core/bus/link.h"
 #include "core/bus/timer.h"
+#include "core/bus/tx.h"
 #include "core/dict/dict.h"
 #include "core/dict/reload.h"
 #include "core/dict/view.h"

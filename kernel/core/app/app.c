@@ -2,6 +2,7 @@
 /* Errors, commands and addresses that come from applications. */
 #include "core/app/app.h"
 #include "core/bus/bus.h"
+#include "core/bus/tx.h"
 #include "core/nmt/emcy.h"
 #include "core/nmt/nmt.h"
 #include "core/node.h"

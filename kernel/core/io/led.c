@@ -5,6 +5,7 @@
  * step behind, so that an LED with two colours shows them in turn.
  */
 #include "core/bus/bus.h"
+#include "core/dict/dict.h"
 #include "core/io/led.h"
 #include "core/nmt/emcy.h"
 #include "core/node.h"

@@ -8,6 +8,7 @@
  */
 #include "core/bus/bus.h"
 #include "core/bus/timer.h"
+#include "core/bus/tx.h"
 #include "core/dict/dict.h"
 #include "core/nmt/emcy.h"
 #include "core/nmt/heartbeat.h"

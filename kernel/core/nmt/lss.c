@@ -9,6 +9,7 @@
 #include "core/app/owner.h"
 #include "core/bus/bus.h"
 #include "core/bus/timer.h"
+#include "core/bus/tx.h"
 #include "core/dict/dict.h"
 #include "core/nmt/lss.h"
 #include "core/nmt/nmt.h"

@@ -6,6 +6,7 @@
  */
 #include "core/app/app.h"
 #include "core/bus/bus.h"
+#include "core/bus/tx.h"
 #include "core/dict/dict.h"
 #include "core/dict/reload.h"
 #include "core/io/lines.h"

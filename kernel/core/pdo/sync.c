@@ -5,6 +5,7 @@
  */
 #include "core/bus/bus.h"
 #include "core/bus/timer.h"
+#include "core/bus/tx.h"
 #include "core/dict/cobid.h"
 #include "core/dict/dict.h"
 #include "core/nmt/emcy.h"

@@ -13,6 +13,7 @@
  */
 #include "core/bus/bus.h"
 #include "core/bus/timer.h"
+#include "core/bus/tx.h"
 #include "core/dict/dict.h"
 #include "core/dict/value.h"
 #include "core/node.h"

@@ -8,6 +8,7 @@
  * gives a CRC.
  */
 #include "core/bus/bus.h"
+#include "core/bus/tx.h"
 #include "core/sdo/sdo.h"
 
 #define CO_BLOCK_ACK_COMMAND  (CO_CCS_BLOCK_UPLOAD | CO_BLOCK_ACK)

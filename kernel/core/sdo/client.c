@@ -4,6 +4,7 @@
  * server's frame and returns 0 or the code with which to abort.
  */
 #include "core/bus/bus.h"
+#include "core/bus/tx.h"
 #include "core/dict/dict.h"
 #include "core/dict/value.h"
 #include "core/node.h"

@@ -8,6 +8,7 @@
  */
 #include "core/bus/bus.h"
 #include "core/bus/timer.h"
+#include "core/bus/tx.h"
 #include "core/dict/dict.h"
 #include "core/node.h"
 #include "core/sdo/sdo.h"

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The SDO server's block transfers. block.c has the part that it shares with the client. */
 #include "core/bus/bus.h"
+#include "core/bus/tx.h"
 #include "core/dict/dict.h"
 #include "core/node.h"
 #include "core/sdo/sdo.h"

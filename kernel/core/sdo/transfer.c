@@ -8,6 +8,7 @@
 #include "core/app/app.h"
 #include "core/bus/bus.h"
 #include "core/bus/timer.h"
+#include "core/bus/tx.h"
 #include "core/dict/dict.h"
 #include "core/node.h"
 #include "core/port.h"
