@@ -197,7 +197,7 @@ static int abandon(struct kco_device *dev, int err)
 
 int kci_node_boot(struct kco_device *dev)
 {
-	static kci_up_fn *const steps[] = {
+	static const kci_up_fn steps[] = {
 		get_node,	    prepare_interface,	own_node,      kci_persist_attach,
 		kci_address_attach, kci_bitrate_attach, attach_layers, go_on_bus,
 		start_layers,	    start_watchdog,

@@ -188,8 +188,8 @@ const struct kco_key *kci_printout_at(const struct kci_profile *const *layers, u
 /* hooks.c */
 
 /* A step on a device's way up, which may fail, and one on its way down. */
-typedef int kci_up_fn(struct kco_device *dev);
-typedef void kci_down_fn(struct kco_device *dev);
+typedef int (*kci_up_fn)(struct kco_device *dev);
+typedef void (*kci_down_fn)(struct kco_device *dev);
 
 #define KCI_HOOK(name) offsetof(struct kci_profile, name)
 

@@ -20,7 +20,7 @@ int kci_hooks_up(struct kco_device *dev, size_t offset)
 	const struct kci_profile *hooks;
 
 	for (unsigned int n = 0; (hooks = hooks_at(dev, n)); n++) {
-		kci_up_fn *const *hook = (const void *)hooks + offset;
+		const kci_up_fn *hook = (const void *)hooks + offset;
 		int err = *hook ? (*hook)(dev) : 0;
 
 		if (err)
@@ -36,7 +36,7 @@ void kci_hooks_down(struct kco_device *dev, size_t offset)
 	while (hooks_at(dev, n))
 		n++;
 	while (n--) {
-		kci_down_fn *const *hook = (const void *)hooks_at(dev, n) + offset;
+		const kci_down_fn *hook = (const void *)hooks_at(dev, n) + offset;
 
 		if (*hook)
 			(*hook)(dev);

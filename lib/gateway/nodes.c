@@ -341,17 +341,18 @@ static uint64_t serve_booting(struct kci_gateway *gateway, struct kci_managed *n
 	ret = kci_boot_next(node->boot, &node->job.transfer);
 	if (ret < 0) {
 		boot_failed(gateway, node, ret);
-	} else if (ret) {
+		return now;
+	}
+	if (ret) {
 		node->job.done = boot_step_done;
 		kci_job_submit(gateway, &node->job);
 		return KCI_NEVER;
-	} else {
-		kci_boot_end(node);
-		node->phase = KCI_NODE_READY;
-		node->silences = 0;
-		recall_heartbeat(gateway, node);
-		kci_inputs_show_node(gateway, node);
 	}
+	kci_boot_end(node);
+	node->phase = KCI_NODE_READY;
+	node->silences = 0;
+	recall_heartbeat(gateway, node);
+	kci_inputs_show_node(gateway, node);
 	return now;
 }
 

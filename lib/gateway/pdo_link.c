@@ -232,9 +232,19 @@ int kci_pdo_link_check(const struct kci_gateway *gateway, const struct kci_pdo_l
 	return 0;
 }
 
-#define for_each_mapped_line(line, direction, link)             \
-	for (unsigned int i_ = 0; i_ < (link)->pdo.count; i_++) \
-		if (((line) = kci_mapped_line((link)->node, (direction), (link)->pdo.entries[i_])))
+/* Return: the first line that the PDO maps from *@place on, which moves past it; or NULL. */
+static struct kci_line *next_mapped_line(const struct kci_pdo_link *link,
+					 enum kci_direction direction, unsigned int *place)
+{
+	struct kci_line *line = NULL;
+
+	while (!line && *place < link->pdo.count)
+		line = kci_mapped_line(link->node, direction, link->pdo.entries[(*place)++]);
+	return line;
+}
+
+#define for_each_mapped_line(line, direction, link) \
+	for (unsigned int place = 0; ((line) = next_mapped_line(link, direction, &place));)
 
 int kci_pdo_link_add(struct kci_gateway *gateway, enum kci_direction direction,
 		     const struct kci_pdo_link *link)

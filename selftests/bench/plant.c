@@ -41,7 +41,7 @@
 	"5B 02 2006 2401 0A0E 00000000 AABBCCDD 0100 0100 02000000 03 000000" \
 	"401F0000 06040048 401F0000 02040048 01 04 2004 2497 2C96 2C64"
 
-static char folder[] = "/tmp/plant-XXXXXX";
+static char folder[32] = "/tmp/plant-XXXXXX";
 static pid_t gateway;
 static struct kco_node *nodes[NODES];
 static struct fb_session session;

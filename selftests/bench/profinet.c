@@ -17,7 +17,7 @@
 #define SERIAL_NUMBER	KCO_ROUTE_TARGET(0x2000, 7, NODE)
 
 static pid_t daemons[2];
-static char state[] = "/tmp/profinet-XXXXXX";
+static char state[32] = "/tmp/profinet-XXXXXX";
 
 static void clean_up(void)
 {

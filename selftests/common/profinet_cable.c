@@ -204,7 +204,7 @@ bool pn_cable_load_project(const char *command)
 
 pid_t pn_cable_spawn(const char *command)
 {
-	char *argv[] = { "sh", "-c", "eval exec \"$0\"", (char *)command, NULL };
+	char *const argv[] = { "sh", "-c", "eval exec \"$0\"", (char *)command, NULL };
 	pid_t process;
 
 	return posix_spawnp(&process, argv[0], NULL, NULL, argv, environ) ? 0 : process;

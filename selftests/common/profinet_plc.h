@@ -18,6 +18,7 @@
 #define SELFTESTS_PROFINET_PLC_H
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "fieldbus.h"
 #include "gateway/profinet/profinet.h"
@@ -72,8 +73,8 @@ struct pn_plc {
 	uint8_t rt_class;
 	uint16_t cycle_ms;
 	uint16_t watchdog_factor;
-	_Atomic bool stopped;
-	_Atomic bool sending;
+	atomic_bool stopped;
+	atomic_bool sending;
 	bool ignores_alarms;
 	bool ignores_ready;
 	unsigned int count;

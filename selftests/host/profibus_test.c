@@ -21,7 +21,7 @@
 
 static struct dp_master master;
 static struct kci_dp *dp;
-static char folder[] = "/tmp/profibus.XXXXXX", path[64], key[96];
+static char folder[32] = "/tmp/profibus.XXXXXX", path[64], key[96];
 
 /* The clock moves only as far as a reply has to wait. */
 static void turn(void)

@@ -3,7 +3,7 @@
  * soem_master IFACE: SOEM as the master of one slave, for a test to drive. It is a program of its
  * own because SOEM has another licence than the tests. Each line of input gets one of output.
  *
- *	start			scan, map and go to OP; answers the state
+ *	start			scan, map and go to OP; answers its AL status
  *	state N			ask for that one; likewise
  *	write INDEX SUB SIZE N	by SDO; answers 0
  *	read INDEX SUB		answers the number

@@ -16,10 +16,6 @@
 /* A device answers "save" only once its flash is written. */
 #define FLASH_TIMEOUT_MS 10000
 
-const char block_help[] = "use block transfer, if the device has it";
-const char eds_help[] = "the device's EDS, for names and types";
-const char timeout_help[] = "wait for each reply (VIA's SDO timeout)";
-
 static const char *skip(const char *word, const char *prefix)
 {
 	return strncmp(word, prefix, strlen(prefix)) ? word : word + strlen(prefix);

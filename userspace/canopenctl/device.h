@@ -89,7 +89,9 @@ void device_check(const struct device *device, const char *verb, const struct va
 		  int err);
 
 /* What the options of several commands mean. */
-extern const char block_help[], eds_help[], timeout_help[];
+#define BLOCK_HELP   "use block transfer, if the device has it"
+#define EDS_HELP     "the device's EDS, for names and types"
+#define TIMEOUT_HELP "wait for each reply (VIA's SDO timeout)"
 
 /* identity.c */
 

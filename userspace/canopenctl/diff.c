@@ -169,7 +169,7 @@ const struct command diff_command[] = {
 		.summary = "Compare a device with a file",
 		.text = "It compares the identity and what download would write, or else the defaults\n"
 			"of an EDS. If all is equal it prints nothing; if not, the exit status is 1.",
-		.options = OPTIONS({ OPT_BLOCK, block_help }, { OPT_TIMEOUT, timeout_help }),
+		.options = OPTIONS({ OPT_BLOCK, BLOCK_HELP }, { OPT_TIMEOUT, TIMEOUT_HELP }),
 		.examples = "diff can0 9 valve.dcf\ndiff can0 9 valve.eds",
 		.run = diff,
 	},

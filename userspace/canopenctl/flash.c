@@ -245,7 +245,7 @@ const struct command flash_command[] = {
 				   { OPT_WAIT, "the most that stopping, clearing, checking or\n"
 					       "starting may take (30000)" },
 				   { OPT_PROGRESS, "show progress, as on a terminal" },
-				   { OPT_TIMEOUT, timeout_help }),
+				   { OPT_TIMEOUT, TIMEOUT_HELP }),
 		.examples = "flash can0 9 firmware.bin --eds valve.eds",
 		.run = flash,
 	},

@@ -150,7 +150,7 @@ const struct command pdo_commands[] = {
 		.min = 2,
 		.max = 2,
 		.summary = "List a device's PDOs",
-		.options = OPTIONS({ OPT_EDS, eds_help }, { OPT_TIMEOUT, timeout_help }),
+		.options = OPTIONS({ OPT_EDS, EDS_HELP }, { OPT_TIMEOUT, TIMEOUT_HELP }),
 		.examples = "pdo show can0 9 --eds valve.eds",
 		.run = pdo_show,
 	},
@@ -169,8 +169,8 @@ const struct command pdo_commands[] = {
 				{ OPT_TRANSMISSION, "1 to 240: every Nth SYNC; 255: on an event" },
 				{ OPT_TIMER, "a TPDO's period, or an RPDO's deadline" },
 				{ OPT_INHIBIT, "the least time between two frames" },
-				{ OPT_OFF, "leave the PDO switched off" }, { OPT_EDS, eds_help },
-				{ OPT_TIMEOUT, timeout_help }),
+				{ OPT_OFF, "leave the PDO switched off" }, { OPT_EDS, EDS_HELP },
+				{ OPT_TIMEOUT, TIMEOUT_HELP }),
 		.examples = "pdo map can0 9 tpdo1 Flow Pressure --eds valve.eds\n"
 			    "pdo map can0 9 tpdo2 6401:1/16 6000:1/8 --timer 100\n"
 			    "pdo map can0 9 rpdo1 --off",

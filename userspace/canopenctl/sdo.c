@@ -107,9 +107,9 @@ const struct command sdo_commands[] = {
 		"\nA value of unknown type is printed in hexadecimal, or as text.",
 		.options = OPTIONS({ OPT_HEX, "print an integer in hexadecimal" },
 				   { OPT_FILE, "write the raw bytes there; - is standard output" },
-				   { OPT_TYPE, type_help }, { OPT_EDS, eds_help },
-				   { OPT_BLOCK, block_help }, { OPT_PROGRESS, progress_help },
-				   { OPT_TIMEOUT, timeout_help }),
+				   { OPT_TYPE, type_help }, { OPT_EDS, EDS_HELP },
+				   { OPT_BLOCK, BLOCK_HELP }, { OPT_PROGRESS, progress_help },
+				   { OPT_TIMEOUT, TIMEOUT_HELP }),
 		.examples = "sdo read can0 9 1017\n"
 			    "sdo read can0 9 2500:1 --type r32\n"
 			    "sdo read can0 9 Flow --eds valve.eds\n"
@@ -125,9 +125,9 @@ const struct command sdo_commands[] = {
 		.summary = "Change an entry",
 		.text = TYPE_TEXT,
 		.options = OPTIONS({ OPT_FILE, "raw bytes in place of VALUE; - is standard input" },
-				   { OPT_TYPE, type_help }, { OPT_EDS, eds_help },
-				   { OPT_BLOCK, block_help }, { OPT_PROGRESS, progress_help },
-				   { OPT_TIMEOUT, timeout_help }),
+				   { OPT_TYPE, type_help }, { OPT_EDS, EDS_HELP },
+				   { OPT_BLOCK, BLOCK_HELP }, { OPT_PROGRESS, progress_help },
+				   { OPT_TIMEOUT, TIMEOUT_HELP }),
 		.examples = "sdo write can0 9 1017 500\n"
 			    "sdo write can0 9 6411:1 -200 --type i16\n"
 			    "sdo write can0 9 1F50:1 --file firmware.bin --block",

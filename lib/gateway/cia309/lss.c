@@ -14,11 +14,17 @@
 #define CONFIRM		(-1)
 #define ALL_FIELDS	CO_IDENTITY_FIELDS
 
-#define ADDRESS_FORMAT	"0x%08X 0x%08X 0x%08X 0x%08X"
-#define ADDRESS_OF(lss) (lss)->address[0], (lss)->address[1], (lss)->address[2], (lss)->address[3]
+#define ADDRESS_TEXT (ALL_FIELDS * sizeof("0x00000000"))
 
 static void probe_next(struct kci_cia309_lss *lss);
 static void begin_scan(struct kci_cia309_lss *lss);
+
+static const char *format_address(const struct kci_cia309_lss *lss, char text[ADDRESS_TEXT])
+{
+	snprintf(text, ADDRESS_TEXT, "0x%08X 0x%08X 0x%08X 0x%08X", lss->address[0],
+		 lss->address[1], lss->address[2], lss->address[3]);
+	return text;
+}
 
 static struct kci_cia309_lss *begin(struct kci_cia309_request *request)
 {
@@ -197,10 +203,9 @@ void kci_cia309_lss_ask(struct kci_cia309_request *request)
 
 static void report_address(struct kci_cia309_lss *lss)
 {
-	char text[ALL_FIELDS * sizeof("0x00000000")];
+	char text[ADDRESS_TEXT];
 
-	snprintf(text, sizeof(text), ADDRESS_FORMAT, ADDRESS_OF(lss));
-	finish(lss, text);
+	finish(lss, format_address(lss, text));
 }
 
 static void take_field(struct kci_cia309_lss *lss)
@@ -238,10 +243,12 @@ void kci_cia309_lss_inquire(struct kci_cia309_request *request)
 
 static void release_device(struct kci_cia309_lss *lss)
 {
+	char text[ADDRESS_TEXT];
+
 	if (!has_succeeded(lss) || !tell(lss, CO_LSS_SWITCH_ALL, KCO_LSS_WAITING))
 		return;
-	kci_cia309_print(lss->client, "# Node-ID %u assigned to: " ADDRESS_FORMAT "\n",
-			 lss->next_id++, ADDRESS_OF(lss));
+	kci_cia309_print(lss->client, "# Node-ID %u assigned to: %s\n", lss->next_id++,
+			 format_address(lss, text));
 	lss->found++;
 	begin_scan(lss);
 }

@@ -95,7 +95,7 @@ static void add_head(const struct kci_ecat *ecat, struct kci_out *out)
 static void add_strings(const struct kci_ecat *ecat, struct kci_out *out)
 {
 	const struct kci_identity *identity = kci_gateway_identity(ecat->frontend.gateway);
-	const char *strings[] = { identity->product, identity->vendor };
+	const char *const strings[] = { identity->product, identity->vendor };
 	size_t start = category_begin(out, SII_STRINGS);
 
 	kci_out8(out, ARRAY_SIZE(strings));

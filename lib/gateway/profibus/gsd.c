@@ -42,10 +42,10 @@ static void print_limits(const struct kci_dp *dp, FILE *out)
 	struct kci_dp_module module;
 	unsigned int count = 0;
 
-	for (int class = 1; class <= 2; class ++) {
-		fprintf(out, "C%d_Read_Write_supp = 1\n", class);
-		fprintf(out, "C%d_Max_Data_Len = %d\n", class, DP_MAX_RECORD);
-		fprintf(out, "C%d_Response_Timeout = 300\n", class);
+	for (int master = 1; master <= 2; master++) {
+		fprintf(out, "C%d_Read_Write_supp = 1\n", master);
+		fprintf(out, "C%d_Max_Data_Len = %d\n", master, DP_MAX_RECORD);
+		fprintf(out, "C%d_Response_Timeout = 300\n", master);
 	}
 	fprintf(out, "C2_Max_Count_Channels = %d\n", DP_CONNECTIONS);
 	fprintf(out, "Max_Initiate_PDU_Length = %d\n", DP_MAX_INITIATE);

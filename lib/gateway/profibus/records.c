@@ -106,8 +106,9 @@ static uint8_t write_record(struct kci_dp *dp, struct kci_dp_channel *channel, u
 
 void kci_dp_channel_refuse(struct kci_dp_channel *channel, uint8_t function, uint8_t error)
 {
-	memcpy(channel->reply, (uint8_t[PDU_HEADER]){ function | FAILED, FAILED, error },
-	       PDU_HEADER);
+	const uint8_t reply[PDU_HEADER] = { function | FAILED, FAILED, error };
+
+	memcpy(channel->reply, reply, PDU_HEADER);
 	channel->reply_size = PDU_HEADER;
 }
 

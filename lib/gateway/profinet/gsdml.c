@@ -50,7 +50,7 @@ static const char *type_name(const struct kci_value *value)
 	return names[value->type];
 }
 
-static void for_each_module(const struct kci_pn *pn, module_printer * print, FILE * out)
+static void print_modules(const struct kci_pn *pn, module_printer *print, FILE *out)
 {
 	unsigned int last = kci_pn_last_slot(pn);
 	struct kci_pn_submodule module;
@@ -160,8 +160,7 @@ static void print_access_point(const struct kci_pn *pn, FILE *out)
 		"     <UseableModules>\n",
 		identity->vendor, KCI_PN_ORDER_ID, KCI_PN_HARDWARE, identity->version[0],
 		identity->version[1], identity->version[2], PN_MAX_DATA, PN_MAX_DATA);
-	for_each_module(pn, print_reference, out)
-		;
+	print_modules(pn, print_reference, out);
 	fputs("     </UseableModules>\n", out);
 	print_submodule(&module, " Writeable_IM_Records=\"1 2 3\"", out);
 	print_ports(out);
@@ -203,8 +202,7 @@ void kci_pn_print_gsdml(const struct kci_pn *pn, FILE *out)
 	fputs("  <ApplicationProcess>\n   <DeviceAccessPointList>\n", out);
 	print_access_point(pn, out);
 	fputs("   </DeviceAccessPointList>\n   <ModuleList>\n", out);
-	for_each_module(pn, print_module, out)
-		;
+	print_modules(pn, print_module, out);
 	fputs("   </ModuleList>\n"
 	      "   <ExternalTextList>\n"
 	      "    <PrimaryLanguage>\n"
@@ -213,8 +211,7 @@ void kci_pn_print_gsdml(const struct kci_pn *pn, FILE *out)
 	      out);
 	print_text("Name", 0, kci_pn_identity(pn)->product, out);
 	print_text("Info", 0, "Gateway to CANopen", out);
-	for_each_module(pn, print_texts, out)
-		;
+	print_modules(pn, print_texts, out);
 	fputs("    </PrimaryLanguage>\n"
 	      "   </ExternalTextList>\n"
 	      "  </ApplicationProcess>\n"

@@ -21,7 +21,7 @@
 enum {
 	ENTRY_MAPPER,
 	ENTRY_DEVICE,
-	ENTRIES
+	NR_ENTRIES
 };
 enum floor {
 	FLOOR_UDP = 0x08,
@@ -100,7 +100,7 @@ static void put_entry(const struct kci_pn *pn, const struct endpoint *endpoint, 
 	kci_out8(out, 0);
 }
 
-/* Return: the first entry that the request selects, or ENTRIES. */
+/* Return: the first entry that the request selects, or NR_ENTRIES. */
 static unsigned int select_entry(const struct kci_pn *pn, bool little, struct kci_in *in,
 				 struct endpoint *endpoint)
 {
@@ -118,7 +118,7 @@ static unsigned int select_entry(const struct kci_pn *pn, bool little, struct kc
 	handle = kci_in_part(in, HANDLE_SIZE);
 	kci_in_part(&handle, HANDLE_SIZE - 1);
 
-	for (unsigned int entry = kci_in8(&handle); entry < ENTRIES; entry++) {
+	for (unsigned int entry = kci_in8(&handle); entry < NR_ENTRIES; entry++) {
 		*endpoint = get_endpoint(pn, entry);
 		if (inquiry & BY_INTERFACE &&
 		    memcmp(wanted.interface, endpoint->interface, PN_UUID))
@@ -126,7 +126,7 @@ static unsigned int select_entry(const struct kci_pn *pn, bool little, struct kc
 		if (!(inquiry & BY_OBJECT) || !memcmp(wanted.object, endpoint->object, PN_UUID))
 			return entry;
 	}
-	return ENTRIES;
+	return NR_ENTRIES;
 }
 
 bool kci_pn_mapper_lookup(const struct kci_pn *pn, bool little, struct kci_in in,
@@ -135,7 +135,7 @@ bool kci_pn_mapper_lookup(const struct kci_pn *pn, bool little, struct kci_in in
 	struct endpoint endpoint;
 	unsigned int entry = select_entry(pn, little, &in, &endpoint);
 	uint32_t most = kci_rpc_in(&in, little, 4);
-	bool found = entry < ENTRIES && most;
+	bool found = entry < NR_ENTRIES && most;
 
 	if (in.overrun)
 		return false;

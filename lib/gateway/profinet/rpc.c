@@ -287,9 +287,9 @@ void kci_pn_datagram(struct kci_pn *pn, const struct sockaddr_in *from, const ui
 	struct kci_in in = { .data = data, .left = size };
 	struct kci_rpc_header header;
 	struct kci_in body = kci_rpc_parse(&in, &header);
+	const union kci_address peer = { .v4 = *from };
 
-	if (body.overrun ||
-	    !kci_frontend_admits(&pn->frontend, &(union kci_address){ .v4 = *from }))
+	if (body.overrun || !kci_frontend_admits(&pn->frontend, &peer))
 		return;
 	if (header.type == PN_RPC_REQUEST)
 		take_request(pn, from, &header, body);

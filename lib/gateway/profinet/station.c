@@ -152,11 +152,12 @@ static enum pn_dcp_error change_ip(struct kci_pn *pn, const struct kci_ipv4 *ip)
 void kci_pn_restore_ip(struct kci_pn *pn)
 {
 	uint8_t stored[IP_SIZE];
+	struct kci_in in = { .data = stored, .left = IP_SIZE };
 	struct kci_ipv4 ip;
 
 	if (may_set_ip(pn) &&
 	    kci_frontend_load(&pn->frontend, STORED_IP, stored, IP_SIZE) == IP_SIZE &&
-	    parse_ip((struct kci_in){ .data = stored, .left = IP_SIZE }, &ip))
+	    parse_ip(in, &ip))
 		change_ip(pn, &ip);
 }
 

@@ -407,7 +407,7 @@ KCO_API unsigned int kco_entry_flags(const struct kco_entry *entry);
  * kco_entry_set_flags() - replace all of an entry's flags
  * @entry: the entry
  * @flags: CANOPEN_ENTRY_MAPPABLE, CANOPEN_ENTRY_NO_DATA, CANOPEN_ENTRY_KEEP and
- * 	CANOPEN_ENTRY_TRANSIENT
+ *	CANOPEN_ENTRY_TRANSIENT
  *
  * Return: 0, or -EINVAL for any other flag.
  */

@@ -37,8 +37,9 @@ typedef __u64 u64;
 #define unlikely(x)	   (x)
 #define noinline	   __attribute__((__noinline__))
 #define READ_ONCE(x)	   (x)
-#define smp_wmb()	   ((void)0)
 #define WRITE_ONCE(x, val) ((x) = (val))
+/* The tests have one thread. */
+#define smp_wmb() ((void)0)
 
 /* kselftest has it too. */
 #ifndef ARRAY_SIZE
