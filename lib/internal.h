@@ -32,8 +32,12 @@ void *kci_fail_null(int err, const char *format, ...) KCI_PRINTF(2, 3);
 /* The same for a failed system call: takes errno, and appends ": " and its text. */
 int kci_fail_errno(const char *format, ...) KCI_PRINTF(1, 2);
 
-/* kci_fail(ENOMEM, "out of memory") */
-int kci_no_memory(void);
+/* Inline, so that a checker sees that it never gives 0. */
+static inline int kci_no_memory(void)
+{
+	kci_fail(ENOMEM, "out of memory");
+	return -ENOMEM;
+}
 
 /*
  * Copy @length bytes as a string, with \xNN for control characters and for what

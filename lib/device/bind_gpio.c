@@ -169,7 +169,7 @@ double kci_line_level(struct kco_device *dev, const struct kci_signal *signal)
 
 	for (int i = 0; i < count && i < room; i++) {
 		if (lines[i].index == signal->index && lines[i].sub == signal->sub &&
-		    lines[i].bit == signal->bit)
+		    (int)lines[i].bit == signal->bit)
 			level = !!(lines[i].state & CANOPEN_LINE_IS_ON);
 	}
 	free(lines);

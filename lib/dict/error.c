@@ -68,8 +68,3 @@ int kci_fail_errno(const char *format, ...)
 	va_end(args);
 	return err;
 }
-
-int kci_no_memory(void)
-{
-	return kci_fail(ENOMEM, "out of memory");
-}

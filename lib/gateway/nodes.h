@@ -30,17 +30,17 @@ enum kci_node_phase {
 /**
  * struct kci_managed - a managed node
  * @id: its node-ID
+ * @heartbeat_ms: the period that it is given
  * @path: of its file, or NULL
  * @file: the steps that check its identity and write its DCF
- * @heartbeat_ms: the period that it is given
  * @pdos: by direction, how many PDOs its file has
  * @lines: its entries in the image, both ways
  * @line_count: how many
  * @state_line: its input ID/state, or NULL
  * @emcy_line: likewise
  * @phase: how far it is
- * @boot: the state of its set-up, while that runs
  * @fault: see kci_node_fault()
+ * @boot: the state of its set-up, while that runs
  * @cause: of @fault, in words
  * @failures: set-ups in a row that have failed
  * @retry_at: no set-up or transfer begins before this
@@ -62,9 +62,9 @@ enum kci_node_phase {
  */
 struct kci_managed {
 	uint8_t id;
+	uint16_t heartbeat_ms;
 	char *path;
 	struct kco_setup *file;
-	uint16_t heartbeat_ms;
 	unsigned int pdos[KCI_DIRECTIONS];
 	struct kci_line **lines;
 	unsigned int line_count;
@@ -72,8 +72,8 @@ struct kci_managed {
 	struct kci_line *emcy_line;
 
 	enum kci_node_phase phase;
-	struct kci_boot *boot;
 	enum kci_node_fault fault;
+	struct kci_boot *boot;
 	char cause[KCI_MAX_CAUSE];
 	unsigned int failures;
 	uint64_t retry_at;

@@ -21,24 +21,24 @@ static const struct {
 #define COMMISSIONING "deviceCommissioning", KCI_COMMISSIONING
 
 static const struct setting {
-	const char *element;
-	enum kci_info_section section;
 	const char *attribute;
 	const char *key;
+	const char *element;
+	enum kci_info_section section;
 	bool is_boolean;
 } settings[] = {
-	{ FEATURES, "granularity", "Granularity" },
-	{ FEATURES, "nrOfRxPDO", "NrOfRXPDO" },
-	{ FEATURES, "nrOfTxPDO", "NrOfTXPDO" },
-	{ FEATURES, "dynamicChannels", "DynamicChannelsSupported" },
-	{ FEATURES, "groupMessaging", "GroupMessaging", true },
-	{ FEATURES, "bootUpSlave", "SimpleBootUpSlave", true },
-	{ FEATURES, "layerSettingServiceSlave", "LSS_Supported", true },
-	{ COMMISSIONING, "nodeID", "NodeID" },
-	{ COMMISSIONING, "nodeName", "NodeName" },
-	{ COMMISSIONING, "networkNumber", "NetNumber" },
-	{ COMMISSIONING, "networkName", "NetworkName" },
-	{ COMMISSIONING, "CANopenManager", "CANopenManager", true },
+	{ "granularity", "Granularity", FEATURES },
+	{ "nrOfRxPDO", "NrOfRXPDO", FEATURES },
+	{ "nrOfTxPDO", "NrOfTXPDO", FEATURES },
+	{ "dynamicChannels", "DynamicChannelsSupported", FEATURES },
+	{ "groupMessaging", "GroupMessaging", FEATURES, true },
+	{ "bootUpSlave", "SimpleBootUpSlave", FEATURES, true },
+	{ "layerSettingServiceSlave", "LSS_Supported", FEATURES, true },
+	{ "nodeID", "NodeID", COMMISSIONING },
+	{ "nodeName", "NodeName", COMMISSIONING },
+	{ "networkNumber", "NetNumber", COMMISSIONING },
+	{ "networkName", "NetworkName", COMMISSIONING },
+	{ "CANopenManager", "CANopenManager", COMMISSIONING, true },
 };
 
 static const unsigned int kbits[] = { 10, 20, 50, 125, 250, 500, 800, 1000 };

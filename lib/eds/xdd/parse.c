@@ -77,16 +77,16 @@ static const char *const definitions[] = {
 /* Children that give one fact in one attribute */
 static const struct {
 	enum scope scope;
+	enum xdd_fact fact;
 	const char *element;
 	const char *attribute;
-	enum xdd_fact fact;
 } children[] = {
-	{ SCOPE_DEFINITION, "defaultValue", "value", XDD_DEFAULT },
-	{ SCOPE_DEFINITION, "actualValue", "value", XDD_ACTUAL },
-	{ SCOPE_DEFINITION, "dataTypeIDRef", "uniqueIDRef", XDD_TYPE_REF },
-	{ SCOPE_DEFINITION, "allowedValues", "templateIDRef", XDD_VALUES_REF },
-	{ SCOPE_RANGE, "minValue", "value", XDD_LOW },
-	{ SCOPE_RANGE, "maxValue", "value", XDD_HIGH },
+	{ SCOPE_DEFINITION, XDD_DEFAULT, "defaultValue", "value" },
+	{ SCOPE_DEFINITION, XDD_ACTUAL, "actualValue", "value" },
+	{ SCOPE_DEFINITION, XDD_TYPE_REF, "dataTypeIDRef", "uniqueIDRef" },
+	{ SCOPE_DEFINITION, XDD_VALUES_REF, "allowedValues", "templateIDRef" },
+	{ SCOPE_RANGE, XDD_LOW, "minValue", "value" },
+	{ SCOPE_RANGE, XDD_HIGH, "maxValue", "value" },
 };
 
 /* What CANopenEditor adds to a parameter */

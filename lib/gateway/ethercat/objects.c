@@ -26,7 +26,7 @@ struct family {
 	void (*fill)(const struct kci_ecat *ecat, const struct family *family, unsigned int n,
 		     struct kci_ecat_object *object);
 	enum kci_direction direction;
-	unsigned int first_pdo;
+	uint8_t first_pdo;
 	bool one_a_pdo;
 };
 

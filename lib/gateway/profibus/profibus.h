@@ -22,8 +22,8 @@
 /* A rate that we can serve, with the bit times within which we promise to reply. */
 struct kci_dp_rate {
 	uint32_t rate;
-	const char *name; /* in kbit/s, as a GSD file has it */
 	unsigned int max_tsdr;
+	const char *name; /* in kbit/s, as a GSD file has it */
 };
 
 /* Ends with an empty one. */

@@ -42,8 +42,8 @@ enum sap {
 
 /* The first two last 21 ms, which an ordinary system can keep to. A tool takes up to 1023. */
 const struct kci_dp_rate kci_dp_rates[] = {
-	{ 9600, "9.6", 200 },	  { 19200, "19.2", 400 },    { 45450, "45.45", 950 },
-	{ 93750, "93.75", 1000 }, { 187500, "187.5", 1000 }, {},
+	{ 9600, 200, "9.6" },	  { 19200, 400, "19.2" },    { 45450, 950, "45.45" },
+	{ 93750, 1000, "93.75" }, { 187500, 1000, "187.5" }, {},
 };
 
 static void leave_data_exchange(struct kci_dp *dp, enum dp_state state)
