@@ -15,6 +15,7 @@ void pn_plc_init(struct pn_plc *plc, const struct pn_wire *wire, uint64_t patien
 {
 	static uint8_t plcs;
 
+	plcs++;
 	*plc = (struct pn_plc){
 		.wire = wire,
 		.patience_ns = patience_ns,
@@ -25,7 +26,7 @@ void pn_plc_init(struct pn_plc *plc, const struct pn_wire *wire, uint64_t patien
 		.cycle_ms = 8,
 		.watchdog_factor = 3,
 		.device_mac = PN_DEVICE_MAC,
-		.uuid = { 0xe5, 0xe1, ++plcs },
+		.uuid = { 0xe5, 0xe1, plcs },
 		.call = { .object = PN_UUID_OBJECT,
 			  .activity = { 0xd2, 0xac, plcs },
 			  .version = 1 },

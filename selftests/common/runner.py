@@ -34,6 +34,7 @@ CHATTER = re.compile(r"#\s+(RUN|OK) |K?TAP version|$")
 TIMEOUT = 300
 TIMED_OUT = 124
 BOOT_TIME = 300
+PATIENCE = 60
 DEBUG_SLOWDOWN = 4
 WORTH_A_BOOT = 8
 
@@ -189,8 +190,10 @@ def deal(tests: list[Test], jobs: int) -> list[list[Test]]:
 
 def guest_batches(tests: list[Test], kernel: str, all_echo: bool, jobs: int) -> list[Batch]:
     batches = []
-    for test in tests:
-        test.timeout *= DEBUG_SLOWDOWN if kernel == "debug" else 1
+    if kernel == "debug":
+        os.environ.setdefault("KCANOPEN_PATIENCE", str(PATIENCE * DEBUG_SLOWDOWN))
+        for test in tests:
+            test.timeout *= DEBUG_SLOWDOWN
     for options, group in guests(tests, all_echo).items():
         for hand in deal(group, jobs):
             limit = BOOT_TIME + sum(test.timeout for test in hand)

@@ -39,7 +39,8 @@ class Files(unittest.TestCase):
     def test_the_esi_has_the_image_with_padding_and_the_users_names_as_text(self):
         esi = ET.fromstring(self.printed(*self.image, "--ethercat-vendor=0x2A", "--print-esi"))
         self.assertEqual(esi.findtext("Vendor/Id"), "#x0000002A")
-        self.assertEqual([sm.get("DefaultSize") for sm in esi.iter("Sm")], ["128", "128", "6", "12"])
+        self.assertEqual([sm.get("DefaultSize") for sm in esi.iter("Sm")],
+                         ["128", "128", "6", "12"])
         entries = [[entry.findtext(tag) for tag in ("Index", "SubIndex", "BitLen", "DataType")]
                    for entry in esi.iterfind(".//TxPdo/Entry")]
         self.assertEqual(entries, [["#x3C33", "0", "32", "UDINT"], ["#x6000", "1", "8", "USINT"],
@@ -49,7 +50,8 @@ class Files(unittest.TestCase):
     def test_another_layout_has_another_revision_and_the_largest_has_its_eeprom(self):
         small, large = (ET.fromstring(self.printed(*bytes_of_node_9(count), "--print-esi"))
                         for count in (1, 1020))
-        self.assertNotEqual(*(esi.find(".//Device/Type").get("RevisionNo") for esi in (small, large)))
+        self.assertNotEqual(*(esi.find(".//Device/Type").get("RevisionNo")
+                              for esi in (small, large)))
         self.assertEqual(sum(int(bits.text) for bits in large.iterfind(".//TxPdo//BitLen")), 8192)
         self.assertEqual([esi.findtext(".//ByteSize") for esi in (small, large)], ["2048", "16384"])
 
@@ -57,7 +59,8 @@ class Files(unittest.TestCase):
         gsd = self.printed(*self.image, "--profibus=/dev/ttyS1,8,19.2k", "--profibus-ident=0x1234",
                            "--print-gsd")
         self.assertTrue(gsd.isascii() and "\\" not in gsd)
-        self.assertEqual(re.findall(r"^(\S+)_supp = 1\nMaxTsdr_\1 = (\d+)", gsd, re.M), [("19.2", "400")])
+        self.assertEqual(re.findall(r"^(\S+)_supp = 1\nMaxTsdr_\1 = (\d+)", gsd, re.M),
+                         [("19.2", "400")])
         self.assertIn("\nIdent_Number = 0x1234\n", gsd)
         self.assertEqual(re.findall(r'^Module = ".*" (.*)', gsd, re.M),
                          ["0xB3", "0x40,0x87", "0x80,0x81"])

@@ -228,7 +228,7 @@ TEST_F(enip, every_way_to_ask_for_a_connection_is_admitted)
 		SIZES("0A48", "0648") "01 07 2004 25009700 2D009600 2D006400",
 		SIZES("0648", "0648") "01 04 2004 2497 2C98 2C64",
 		SIZES("F443", "F423") "23 03 4301 2002 2401",
-		"002D3101 0A48 002D3101 0648 01 04" OWNER_PATH,
+		("002D3101 0A48 002D3101 0648 01 04" OWNER_PATH),
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {

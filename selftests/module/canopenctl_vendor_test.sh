@@ -22,6 +22,7 @@ test_the_burkert_3280_boots_and_moves_values() {
 }
 
 test_its_readable_entries_read_back_over_sdo_as_the_file_gives_them() {
+	# shellcheck disable=SC2119 # the timeout is optional
 	make_far_bus
 	add_node 5 --quiet
 	canopenctl dump "$NEAR" 5 --eds "$EDS" --json >"$tmp/dump"

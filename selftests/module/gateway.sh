@@ -12,6 +12,7 @@ SCANNER_HOST=${HOST%.*}.$((($$ << 2 & 255) + 1))
 # gateway FLAG...: starts one, with its id in $daemon.
 gateway() {
 	spawn kcanopend "$CANIF" --id 1 --profile gateway --modbus "$HOST:1502" "$@"
+	# shellcheck disable=SC2034 # for the tests
 	daemon=$!
 }
 
@@ -63,7 +64,7 @@ drive_valve() {
 	wait_for prints 0 canopenctl get "$node" "$3"
 
 	coproc scanner { exec node "$(dirname "$0")/gateway_scanner.js" "$HOST" "$SCANNER_HOST"; }
-	defer stop "$scanner_PID"
+	defer stop $!
 	scan '["open", 151, 150, 100, 8, 9]' >/dev/null
 	wait_for scanner_has '..0500000000484105'
 	scan '["output", "000000000000a841"]' >/dev/null

@@ -307,9 +307,9 @@ TEST_F(view, no_reader_sees_half_a_batch)
 	node = fixture_boot(&self->fixture, 6);
 	ASSERT_NE(NULL, node);
 	writer = spawn();
-	for (uint64_t n = 0; !writer; n += 0x100000001) {
+	while (!writer) {
 		for (size_t i = 0; i < ARRAY_SIZE(values); i++)
-			values[i].data = n;
+			values[i].data += 0x100000001;
 		if (kco_node_set(node, values, ARRAY_SIZE(values)))
 			_exit(1);
 	}
@@ -331,9 +331,11 @@ TEST_F(view, no_reader_sees_half_an_rpdo)
 	ASSERT_EQ(0, sdo_set(bus, REF_ID, 0x1400, 1, 0x205, 4));
 	ASSERT_EQ(0, kco_nmt_local(self->fixture.node, CANOPEN_NMT_START));
 	master = spawn();
-	for (uint8_t n = 0; !master; n++)
-		if (!bus_send(bus, "205#%02X%02X", n, n))
-			_exit(1);
+	if (!master) {
+		for (uint8_t n = 0; bus_send(bus, "205#%02X%02X", n, n); n++)
+			;
+		_exit(1);
+	}
 	expect_whole_changes(_metadata, self->fixture.node, values, ARRAY_SIZE(values));
 	EXPECT_TRUE(end(master));
 }

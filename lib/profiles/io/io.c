@@ -120,7 +120,7 @@ static int take_options(struct kco_device *dev, const struct kci_binding *bindin
 
 static int declare(struct kco_device *dev, const struct kci_binding *binding)
 {
-	struct kci_signal signal;
+	struct kci_signal signal = {};
 	int err = find(dev, binding->target, &signal);
 	enum io_kind kind;
 	unsigned int *subs;
