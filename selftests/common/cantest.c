@@ -87,6 +87,9 @@ static int64_t monotonic_ms(void)
 	return now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
+/* Not .rept, whose length the compiler cannot see: on Thumb, a short branch would not reach. */
+#define TEN_NOPS "nop; nop; nop; nop; nop; nop; nop; nop; nop; nop;"
+
 pid_t cantest_spin(int busy_ms)
 {
 	const struct sched_param param = { SPINNER_PRIORITY };
@@ -100,7 +103,7 @@ pid_t cantest_spin(int busy_ms)
 		/* An emulator takes long to read a clock, and no time for a loop. */
 		for (int64_t end = monotonic_ms() + busy_ms; monotonic_ms() < end;)
 			for (int i = 0; i < 10000; i++)
-				__asm__ __volatile__(".rept 50; nop; .endr");
+				__asm__ __volatile__(TEN_NOPS TEN_NOPS TEN_NOPS TEN_NOPS TEN_NOPS);
 		usleep(1000 * busy_ms);
 	}
 }
