@@ -19,7 +19,7 @@
  * @count: of @items that have been prepared
  * @room: bytes left for their strings and domains
  * @set: the direction
- * @has_buffers: some of @items have &co_item.bytes
+ * @has_flags: some of @items may have &co_item.bytes, their own or one that a store has replaced
  */
 struct canopen_items {
 	struct canopen_value __user *user;
@@ -27,7 +27,7 @@ struct canopen_items {
 	u32 count;
 	u32 room;
 	bool set;
-	bool has_buffers;
+	bool has_flags;
 };
 
 static bool canopen_flags_valid(u32 flags, bool set)
@@ -64,7 +64,6 @@ static int canopen_item_fetch_bytes(struct canopen_items *batch, struct co_item 
 	if (size > batch->room)
 		return -E2BIG;
 	batch->room -= size;
-	batch->has_buffers = true;
 	item->bytes = co_port_alloc(size);
 	if (!item->bytes)
 		return -ENOMEM;
@@ -112,6 +111,7 @@ static int canopen_items_fetch(struct canopen_items *batch, const struct co_node
 		co_item_prepare(node, item, batch->set);
 		if (!item->v.flags)
 			continue;
+		batch->has_flags = true;
 		if (!canopen_flags_valid(item->v.flags, batch->set))
 			err = -EINVAL;
 		else if (canopen_item_has_bytes(item))
@@ -228,7 +228,7 @@ static noinline int canopen_batch_run(struct canopen_call *call, bool set, struc
 
 	if (!err)
 		err = canopen_items_apply(call, &batch);
-	if (batch.has_buffers)
+	if (batch.has_flags)
 		canopen_items_free_buffers(&batch);
 	return err;
 }
