@@ -49,7 +49,7 @@ scanner_has() {
 
 # drive_valve EDS FLOW SET-POINT: other people's clients move a valve over both fieldbuses, and die.
 drive_valve() {
-	local node
+	local node scanner_id
 
 	make_vcan
 	node=$(canopenctl add "$CANIF" --id 5 --eds "$1" --quiet)
@@ -64,11 +64,12 @@ drive_valve() {
 	wait_for prints 0 canopenctl get "$node" "$3"
 
 	coproc scanner { exec node "$(dirname "$0")/gateway_scanner.js" "$HOST" "$SCANNER_HOST"; }
-	defer stop $!
+	scanner_id=$!
+	defer stop "$scanner_id"
 	scan '["open", 151, 150, 100, 8, 9]' >/dev/null
 	wait_for scanner_has '..0500000000484105'
 	scan '["output", "000000000000a841"]' >/dev/null
 	wait_for prints 21 canopenctl get "$node" "$3"
-	kill -KILL "$scanner_PID"
+	kill -KILL "$scanner_id"
 	wait_for prints 0 canopenctl get "$node" "$3"
 }
