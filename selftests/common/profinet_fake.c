@@ -151,6 +151,7 @@ void pn_fake_start(int err)
 
 void pn_fake_close(void)
 {
+	kci_pn_stop(pn_fake.pn);
 	free(pn_fake.gsdml);
 	fake_close();
 }
