@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <syslog.h>
 
@@ -240,6 +241,8 @@ int main(int argc, char **argv)
 	int status;
 
 	allow_descriptors();
+	/* While khugepaged gathers a huge page, a fieldbus's cycle would wait for milliseconds. */
+	prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
 	status = parse_arguments(&request, argc, argv) ? act(&request) : EXIT_USAGE;
 	plan_free(&request.plan);
 	if (status == EXIT_SUCCESS && (fflush(stdout) || ferror(stdout))) {
