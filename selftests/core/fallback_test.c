@@ -95,6 +95,35 @@ SCRIPT(a_lost_master_loads_only_the_safe_values)
 	PLAY("r 2003:00 00");
 }
 
+SCRIPT(an_overdue_rpdo_loads_the_safe_values_if_it_carries_one)
+{
+	PLAY("attach");
+	PLAY("set 6200:01 3 on-fail-safe");
+	PLAY("w 1400:05 000A");
+	PLAY(RUN);
+	PLAY("> 209#07");
+	PLAY("10ms < 089#5082 11*");
+	PLAY("r 6200:01 03");
+	PLAY("> 709#R1");
+	PLAY("< 709#7F");
+}
+
+SCRIPT(no_rpdo_from_before_a_fault_is_applied_by_a_later_sync)
+{
+	PLAY("attach");
+	PLAY("set 6200:01 3 on-fail-safe");
+	PLAY("w 1029:01 01");
+	PLAY("w 1400:02 01");
+	PLAY("w 1016:01 00070014");
+	PLAY(RUN);
+	PLAY("> 707#05");
+	PLAY("> 209#07");
+	PLAY("20ms < 089#3081*");
+	PLAY(START);
+	PLAY("> 080#");
+	PLAY("r 6200:01 03");
+}
+
 SCRIPT(after_a_reset_an_entry_has_its_safe_value_and_not_its_default)
 {
 	PLAY("attach");

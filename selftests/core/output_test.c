@@ -83,6 +83,35 @@ SCRIPT(a_node_that_stays_operational_needs_nmt_start_all_the_same)
 	PLAY("pins '10'");
 }
 
+SCRIPT(a_start_of_a_node_that_stayed_operational_watches_its_master_again)
+{
+	PLAY(COMMANDED);
+	PLAY("w 1029:01 01");
+	PLAY(WATCH);
+	PLAY(MASTER_LOST);
+	PLAY(START);
+	PLAY("> 209#01");
+	PLAY("pins '10'");
+	PLAY(MASTER_LOST);
+	PLAY("pins '01'");
+}
+
+SCRIPT(a_start_of_a_node_that_stayed_operational_resumes_life_guarding)
+{
+	PLAY(COMMANDED);
+	PLAY("w 1029:01 01");
+	PLAY("w 100C:00 0032");
+	PLAY("w 100D:00 02");
+	PLAY("> 709#R1");
+	PLAY("< 709#05");
+	PLAY("100ms < 089#3081 11*");
+	PLAY(START);
+	PLAY("> 209#01");
+	PLAY("pins '10'");
+	PLAY("100ms < 089#3081 11*");
+	PLAY("pins '01'");
+}
+
 SCRIPT(life_guarding_is_a_fault)
 {
 	PLAY(COMMANDED);
@@ -122,6 +151,20 @@ SCRIPT(only_an_overdue_rpdo_that_carries_outputs_is_a_fault)
 	PLAY("quiet 10ms");
 	PLAY("pins '01'");
 	PLAY(IS_PRE_OP);
+}
+
+SCRIPT(an_overdue_mpdo_may_carry_any_output)
+{
+	PLAY(TWO_LINES);
+	PLAY(RPDO_OFF);
+	PLAY("w 1600:00 FF");
+	PLAY("w 1400:05 000A");
+	PLAY(RPDO_ON);
+	PLAY(RUN);
+	PLAY("> 209#89 0062 01 01000000");
+	PLAY("pins '10'");
+	PLAY("10ms < 089#5082 11*");
+	PLAY("pins '01'");
 }
 
 SCRIPT(no_command_counts_while_the_owner_is_lost)
@@ -187,6 +230,18 @@ SCRIPT(nothing_counts_while_the_system_goes_down)
 	PLAY("pins '10'");
 }
 
+SCRIPT(a_node_resumes_with_its_bus_even_if_it_has_no_pin_left)
+{
+	PLAY(COMMANDED);
+	PLAY("halt");
+	co_bus_set_suspended(&sim.bus, true, sim.now);
+	co_bus_set_suspended(&sim.bus, false, sim.now);
+	PLAY(START);
+	PLAY("ignore");
+	PLAY("> 209#01");
+	PLAY("pins '10'");
+}
+
 SCRIPT_WITH(a_reversal_waits_for_the_dead_time, VALVE)
 {
 	PLAY(OPENING);
@@ -239,6 +294,16 @@ SCRIPT_WITH(holding_one_of_two_bits_that_cancel_does_not_start_it, "6206:01 u8 r
 	PLAY("pins '00'");
 }
 
+SCRIPT_WITH(a_held_line_that_waits_for_its_dead_time_stays_off, "6206:01 u8 rw 0")
+{
+	PLAY(OPENING);
+	PLAY("> 209#02");
+	PLAY("fail-safe");
+	PLAY("panic '00'");
+	PLAY("quiet 1s");
+	PLAY("pins '00'");
+}
+
 SCRIPT_WITH(idle_off_lines_go_off_on_stop_unless_the_owner_is_lost, VALVE)
 {
 	PLAY(OPENING);
@@ -275,6 +340,16 @@ SCRIPT_WITH(inherited_lines_keep_closing_and_the_node_waits_for_nmt_start, VALVE
 	PLAY("boot");
 	PLAY("< 709#00");
 	PLAY("pins '01'");
+	PLAY(IS_PRE_OP);
+}
+
+SCRIPT_WITH(a_node_with_inherited_lines_waits_whatever_1f80_says, "1F80:00 u32 rw 8")
+{
+	PLAY("new");
+	PLAY("bind 6200:01 0 output");
+	PLAY("wire inherited");
+	PLAY("boot");
+	PLAY("< 709#00");
 	PLAY(IS_PRE_OP);
 }
 

@@ -175,6 +175,9 @@ void co_bus_error_frame(struct co_bus *bus, const struct can_frame *cf, u64 now)
 /* Before the sleep, so that outputs are safe in it; and after it, in case of a start in between. */
 static void co_link_suspension(struct co_node *node)
 {
+	/* The port finds halted nodes by their pins, and misses one whose chip has gone since. */
+	if (!node->bus->suspended)
+		co_lines_resume(node);
 	if (co_initialising(node))
 		return;
 	co_error_raise(node, &node->link.suspended);

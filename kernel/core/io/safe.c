@@ -20,14 +20,14 @@ static u64 co_safe_param(const struct co_node *node, const struct co_entry *e, u
 	return co_bits_or(e, fallback);
 }
 
-/* Not the wanted bits as they are: of two that cancel each other, holding one would start it. */
+/* The lines that are on and wanted so. One that is cancelled, or waits for a dead time, stays off. */
 static u64 co_held_levels(const struct co_bank *bank)
 {
 	const struct co_line *line;
 	u64 levels = 0;
 
 	for (line = bank->first; line; line = line->next)
-		if (co_line_wins(line, bank->wanted))
+		if (co_line_on(line) && co_line_wins(line, bank->wanted))
 			levels |= line->bit;
 	return levels;
 }
@@ -59,6 +59,11 @@ void co_lines_rest(struct co_node *node, struct co_bank *bank, u8 cause)
 	co_output_mirror(node, bank);
 }
 
+static bool co_has_safe_values(const struct co_node *node)
+{
+	return node->lines.has_outputs || node->owner.has_fallbacks;
+}
+
 static void co_lines_disarm(struct co_node *node, u8 cause)
 {
 	struct co_bank *bank;
@@ -68,10 +73,10 @@ static void co_lines_disarm(struct co_node *node, u8 cause)
 		co_for_each_bank(bank, node->lines.wiring)
 			if (bank->output)
 				co_lines_rest(node, bank, cause);
-		/* The node may stay operational, and the next SYNC would apply old commands. */
-		while (!list_empty(&node->pdos.held))
-			list_del_init(node->pdos.held.next);
 	}
+	/* The node may stay operational, and the next SYNC would apply old commands. */
+	while (co_has_safe_values(node) && !list_empty(&node->pdos.held))
+		list_del_init(node->pdos.held.next);
 	co_fallback_apply(node, CO_F_ON_FAIL_SAFE);
 }
 
@@ -127,19 +132,27 @@ void co_lines_link_down(struct co_node *node)
 		co_lines_fault(node, CANOPEN_OUTPUTS_BUS);
 }
 
-/* An RPDO that maps @e has missed its deadline. */
-void co_lines_overdue(struct co_node *node, const struct co_entry *e)
+static bool co_is_output(const struct co_node *node, const struct co_entry *e)
 {
 	const struct co_bank *bank;
 
-	if (!(e->flags & CO_F_LINES) || !node->lines.armed)
+	if (e->flags & CO_F_ON_FAIL_SAFE)
+		return true;
+	if (!(e->flags & CO_F_LINES))
+		return false;
+	co_for_each_bank(bank, node->lines.wiring)
+		if (bank->output && bank->entry == e)
+			return true;
+	return false;
+}
+
+/* An RPDO that maps @e has missed its deadline. NULL stands for an MPDO, which reaches any entry. */
+void co_lines_overdue(struct co_node *node, const struct co_entry *e)
+{
+	if (!node->lines.armed || !(e ? co_is_output(node, e) : co_has_safe_values(node)))
 		return;
-	co_for_each_bank(bank, node->lines.wiring) {
-		if (bank->output && bank->entry == e) {
-			co_lines_fault(node, CANOPEN_OUTPUTS_DEADLINE);
-			co_nmt_react(node, co_nmt_error_behaviour(node));
-		}
-	}
+	co_lines_fault(node, CANOPEN_OUTPUTS_DEADLINE);
+	co_nmt_react(node, co_nmt_error_behaviour(node));
 }
 
 /* The node is to be deleted, or the system goes down or to sleep. Inputs are no longer read. */

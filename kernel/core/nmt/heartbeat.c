@@ -109,6 +109,15 @@ static void co_guard_receive(struct co_node *node, struct co_listener *l,
 		co_timer_after(node, &hb->life, co_life_time(hb));
 }
 
+/* Neither a reset nor an expiry may leave a started node without its master watched. */
+void co_life_resume(struct co_node *node)
+{
+	struct co_heartbeat *hb = &node->heartbeat;
+
+	if (hb->guarded && co_life_time(hb) && !co_timer_running(&hb->life))
+		co_timer_after(node, &hb->life, co_life_time(hb));
+}
+
 void co_heartbeat_enter(struct co_node *node, u8 old)
 {
 	struct co_heartbeat *hb = &node->heartbeat;
@@ -125,10 +134,8 @@ void co_heartbeat_enter(struct co_node *node, u8 old)
 	*waiting = (*waiting & CO_GUARD_TOGGLE) | node->state;
 	co_listen(&hb->request, CAN_RTR_FLAG | (CO_ID_HEARTBEAT + node->id));
 	co_heartbeat_restart(node, !co_booted(node, old));
-	/* Neither a reset nor an expiry may leave a running node without its master watched. */
-	if (node->state == CANOPEN_STATE_OPERATIONAL && hb->guarded && co_life_time(hb) &&
-	    !co_timer_running(&hb->life))
-		co_timer_after(node, &hb->life, co_life_time(hb));
+	if (node->state == CANOPEN_STATE_OPERATIONAL)
+		co_life_resume(node);
 }
 
 static void co_heartbeat_apply(struct co_node *node, const struct co_entry *e, u32 old)

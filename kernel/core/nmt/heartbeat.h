@@ -39,5 +39,6 @@ extern const struct co_hook co_heartbeat_hook;
 
 int co_heartbeat_create(struct co_node *node);
 void co_heartbeat_enter(struct co_node *node, u8 old);
+void co_life_resume(struct co_node *node);
 
 #endif /* _CO_HEARTBEAT_H */

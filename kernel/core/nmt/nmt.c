@@ -10,7 +10,9 @@
 #include "core/dict/dict.h"
 #include "core/dict/reload.h"
 #include "core/io/lines.h"
+#include "core/nmt/consumer.h"
 #include "core/nmt/emcy.h"
+#include "core/nmt/heartbeat.h"
 #include "core/nmt/nmt.h"
 #include "core/nmt/reset.h"
 #include "core/node.h"
@@ -34,10 +36,9 @@ static bool co_nmt_starts_itself(const struct co_node *node)
 	const struct co_nmt *nmt = &node->nmt;
 	u32 startup = co_param_or(nmt->startup, CO_STARTUP_WAIT);
 
-	if (co_error_active(&node->owner.lost))
+	if (co_error_active(&node->owner.lost) || (!nmt->booted && node->lines.held_back))
 		return false;
-	if (!nmt->booted && !node->lines.held_back &&
-	    co_option(node, CANOPEN_OPTION_START_AT_POWER_ON))
+	if (!nmt->booted && co_option(node, CANOPEN_OPTION_START_AT_POWER_ON))
 		return true;
 	if (startup & CO_STARTUP_MASTER || co_option(node, CANOPEN_OPTION_START_BY_BIT_2))
 		return !(startup & CO_STARTUP_WAIT);
@@ -112,8 +113,12 @@ void co_nmt_power_on(struct co_node *node)
 static void co_nmt_start(struct co_node *node)
 {
 	co_lines_start(node);
-	if (node->state == CANOPEN_STATE_OPERATIONAL)
+	if (node->state == CANOPEN_STATE_OPERATIONAL) {
+		/* It may have stayed so after losing its master, which is now watched again. */
+		co_consumer_enter(node, node->state);
+		co_life_resume(node);
 		return;
+	}
 	co_nmt_change(node, CANOPEN_STATE_OPERATIONAL);
 	/* The master is obeyed, but must not take "operational" for a live application. */
 	if (co_error_active(&node->owner.lost))

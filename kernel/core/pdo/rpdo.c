@@ -67,6 +67,8 @@ static void co_rpdo_expired(struct co_node *node, struct co_timer *timer)
 	unsigned int i;
 
 	co_rpdo_set_overdue(node, r, true);
+	if (r->pdo.mpdo)
+		co_lines_overdue(node, NULL);
 	for (i = 0; i < r->pdo.nr_fields; i++)
 		co_lines_overdue(node, r->pdo.fields[i].entry);
 }
