@@ -196,11 +196,8 @@ static int canopen_nl_node_new_doit(struct sk_buff *skb, struct genl_info *info)
 		return err;
 
 	dev = canopen_dev_alloc(&config);
-	if (IS_ERR(dev)) {
-		if (PTR_ERR(dev) == -EPROTONOSUPPORT)
-			GENL_SET_ERR_MSG(info, "the module can-raw is missing");
+	if (IS_ERR(dev))
 		return PTR_ERR(dev);
-	}
 	err = canopen_nl_build(info, dev, &plan);
 	if (!err) {
 		rtnl_lock();
