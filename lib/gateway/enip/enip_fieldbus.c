@@ -31,7 +31,8 @@ static int set_product(struct kci_frontend *frontend, const char *value)
 }
 
 static const struct kci_frontend_key keys[] = {
-	{ { "enip", "ADDR", "serve EtherNet/IP there; it has no authentication" }, set_address },
+	{ { "enip", "ADDR[:PORT]", "serve EtherNet/IP there; it has no authentication" },
+	  set_address },
 	{ { "enip-vendor", "NUMBER", "CIP vendor ID (65535)" }, set_vendor },
 	{ { "enip-product", "NUMBER", "CIP product code (1)" }, set_product },
 	{},

@@ -268,7 +268,7 @@ static int set_word_order(struct kci_frontend *frontend, const char *value)
 }
 
 static const struct kci_frontend_key keys[] = {
-	{ { "modbus", "ADDR:PORT", "serve Modbus TCP there; it has no authentication" },
+	{ { "modbus", "ADDR[:PORT]", "serve Modbus TCP there; it has no authentication" },
 	  set_address },
 	{ { "word-order", "ORDER", "of numbers on Modbus: high-first (default) or low-first" },
 	  set_word_order },
