@@ -22,8 +22,9 @@
 #include "device/program.h"
 #include "storage/store.h"
 
-#define DRAFT_MODE 0600
-#define IMAGE_MODE 0644
+#define DRAFT_MODE  0600
+#define IMAGE_MODE  0644
+#define PERMISSIONS (S_IRWXU | S_IRWXG | S_IRWXO)
 
 #define CHECK_LIMIT_MS 120000
 #define CHECK_POLL_MS  20
@@ -211,7 +212,7 @@ int kci_image_install(struct kci_image *image)
 	if (err)
 		return err;
 	/* Not every file system has modes. */
-	fchmod(image->draft, stat(image->path, &old) ? IMAGE_MODE : old.st_mode & ACCESSPERMS);
+	fchmod(image->draft, stat(image->path, &old) ? IMAGE_MODE : old.st_mode & PERMISSIONS);
 	if (fsync(image->draft))
 		return fail_on_disk(image, "write");
 	/* A program that is open for writing cannot be run. */

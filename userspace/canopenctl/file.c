@@ -8,6 +8,9 @@
 #include "command.h"
 #include "file.h"
 
+#define NEW_FILE_MODE 0666
+#define PERMISSIONS   (S_IRWXU | S_IRWXG | S_IRWXO)
+
 struct eds_warning *eds_warnings;
 size_t eds_warning_count;
 
@@ -60,9 +63,9 @@ static bool store(const char *path, const void *data, size_t size)
 
 	umask(mask);
 	if (lstat(path, &old))
-		return replace(path, DEFFILEMODE & ~mask, data, size);
+		return replace(path, NEW_FILE_MODE & ~mask, data, size);
 	if (S_ISREG(old.st_mode))
-		return !access(path, W_OK) && replace(path, old.st_mode & ACCESSPERMS, data, size);
+		return !access(path, W_OK) && replace(path, old.st_mode & PERMISSIONS, data, size);
 	/* A link, pipe or device must stay what it is. */
 	return write_and_close(fopen(path, "we"), data, size, false);
 }
