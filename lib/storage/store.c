@@ -128,8 +128,11 @@ static int read_state(struct kci_store *store, int fd)
 	if (!data)
 		return kci_no_memory();
 
-	while ((got = TEMP_FAILURE_RETRY(read(fd, data + size, about.st_size - size))) > 0)
-		size += got;
+	do {
+		got = read(fd, data + size, about.st_size - size);
+		if (got > 0)
+			size += got;
+	} while (got > 0 || (got < 0 && errno == EINTR));
 	if (got < 0)
 		err = kci_fail(errno == EIO ? EBADMSG : errno, "%s", strerror(errno));
 	else
@@ -227,8 +230,10 @@ void kci_store_close(struct kci_store *store)
 int kci_write_all(int fd, const void *data, size_t size)
 {
 	for (const char *rest = data; size;) {
-		ssize_t done = TEMP_FAILURE_RETRY(write(fd, rest, size));
+		ssize_t done = write(fd, rest, size);
 
+		if (done < 0 && errno == EINTR)
+			continue;
 		if (done <= 0)
 			return done ? -errno : -ENOSPC;
 		rest += done;
