@@ -37,6 +37,9 @@ void canopen_pin_release(struct canopen_pin *pin)
 		list_del_rcu(&pin->link);
 		canopen_chip_free(pin->desc);
 		pin->desc = NULL;
+		/* At once: Linux 6.1 crashes if a chip is added while a removed one is still held. */
+		put_device(pin->chip.device);
+		pin->chip.device = NULL;
 	}
 	if (!pin->claimed)
 		queue_work(canopen_pins_queue, &pin->disposal);

@@ -46,7 +46,7 @@ struct canopen_chip {
  * @irq: or 0
  * @flags: those of CANOPEN_PIN_FLAGS
  * @offset: on @chip
- * @chip: the chip that has the line
+ * @chip: the chip that has the line; its device only while there is a @desc
  * @driver: the chip's module, with a reference
  * @unbind: on the bus of the chip's parent
  * @timer: for @due
