@@ -12,6 +12,7 @@
 #define QUEUE_DEPTH	    1024
 #define FEEDS_PER_WATCHDOG  4
 #define DEFAULT_WATCHDOG_MS 2000
+#define START_WATCHDOG_MS   10000
 
 const char *kci_device_name(const struct kco_device *dev)
 {
@@ -113,9 +114,12 @@ static void feed(struct kci_timer *timer)
 static int own_node(struct kco_device *dev)
 {
 	int err = kco_node_set_queue_depth(dev->node, QUEUE_DEPTH);
+	uint32_t ms = watchdog_ms(dev);
 
-	/* The watchdog comes last, since the start may take any time. */
-	return err ? err : kco_node_attach(dev->node, 0);
+	/* The start may be slow, but the node obeys its master before the start is over. */
+	if (ms && ms < START_WATCHDOG_MS)
+		ms = START_WATCHDOG_MS;
+	return err ? err : kco_node_attach(dev->node, ms);
 }
 
 static int attach_layers(struct kco_device *dev)
