@@ -79,6 +79,8 @@ class Test:
             return "needs a stock kernel"
         if "multicolor" in self.needs and kernel == "5.10":
             return "needs colour LEDs, which Debian's 5.10 leaves out"
+        if "sja1000" in self.needs and kernel == "armhf":
+            return "needs the CAN cards, whose I/O ports Debian's armhf kernel cannot map"
         if self.needs & GUEST_ONLY and not kernel:
             return "needs the guest"
         return None

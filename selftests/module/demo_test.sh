@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
 # What a newcomer sees first.
-# test-needs: guest sja1000 stock timeout=900
+# test-needs: guest stock timeout=900
 
 # shellcheck source=../common/lib.sh
 source "$(dirname "$0")/../common/lib.sh"
