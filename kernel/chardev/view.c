@@ -6,10 +6,11 @@
  * mapping that a child process has inherited would hide the owner's death.
  */
 #include <linux/anon_inodes.h>
+#include <linux/gfp.h>
+#include <linux/io.h>
 #include <linux/mm.h>
 #include <linux/module.h>
 #include <linux/uaccess.h>
-#include <linux/vmalloc.h>
 
 #ifdef CONFIG_ARM
 #include <asm/cachetype.h>
@@ -32,12 +33,17 @@ static bool canopen_view_is_coherent(void)
 #endif
 }
 
+static size_t canopen_view_room(const struct canopen_dev *dev)
+{
+	return PAGE_ALIGN(co_view_size(&dev->node.dict));
+}
+
 static void canopen_view_destroy(struct canopen_dev *dev)
 {
 	canopen_dev_lock(dev);
 	co_view_detach(&dev->node);
 	canopen_dev_unlock(dev);
-	vfree(dev->view);
+	free_pages_exact(dev->view, canopen_view_room(dev));
 	dev->view = NULL;
 }
 
@@ -47,7 +53,9 @@ static int canopen_view_create(const struct canopen_call *call)
 	u32 first = 0;
 	int err;
 
-	dev->view = vmalloc_user(co_view_size(&dev->node.dict));
+	/* Not vmalloc_user(), which logs each failure. One only sends readers to the ioctl. */
+	dev->view = alloc_pages_exact(canopen_view_room(dev),
+				      GFP_KERNEL | __GFP_ZERO | __GFP_NOWARN | __GFP_NORETRY);
 	if (!dev->view)
 		return -ENOMEM;
 	do {
@@ -103,10 +111,13 @@ static int canopen_view_release(struct inode *inode, struct file *filp)
 static int canopen_view_mmap(struct file *filp, struct vm_area_struct *vma)
 {
 	const struct canopen_dev *dev = filp->private_data;
+	unsigned long size = vma->vm_end - vma->vm_start;
 
-	if (vma->vm_flags & VM_MAYWRITE || vma->vm_pgoff)
+	if (vma->vm_flags & VM_MAYWRITE || vma->vm_pgoff || size > canopen_view_room(dev))
 		return -EINVAL;
-	return remap_vmalloc_range(vma, dev->view, 0);
+	/* The mapping holds the file, and the file the pages. */
+	return remap_pfn_range(vma, vma->vm_start, PHYS_PFN(virt_to_phys(dev->view)), size,
+			       vma->vm_page_prot);
 }
 
 static const struct file_operations canopen_view_fops = {
