@@ -29,6 +29,8 @@ END = re.compile(r"=== end of test program, status (\d+)$")
 PLAN = re.compile(r"1\.\.(\d+)")
 RESULT = re.compile(r"(not )?ok \d+")
 DIRECTIVE = re.compile(r"#\s*(SKIP|XFAIL|XPASS|TODO)\b", re.IGNORECASE)
+# While one CPU patches the kernel's text, QEMU can let another run a breakpoint that has gone.
+STALE_BREAKPOINT = re.compile(r"\] (Oops: )?int3: 0000 ")
 CHATTER = re.compile(r"#\s+(RUN|OK) |K?TAP version|$")
 
 TIMEOUT = 300
@@ -119,6 +121,7 @@ class Run:
         self.verbose = verbose
         self.passed = 0
         self.failures: list[str] = []
+        self.repeated: set[str] = set()
         self.lock = threading.Lock()
 
     def report(self, name: str, lines: list[str], status: int | None, seconds: float) -> None:
@@ -132,6 +135,15 @@ class Run:
                         print("    " + line)
             print(f"{'FAIL' if failures else 'ok':4} {name}: "
                   f"{passes} of {passes + len(failures)}, {seconds:.1f} s")
+
+    def may_repeat(self, name: str, lines: list[str]) -> bool:
+        """Whether the emulator has crashed the guest, for the first time in this test."""
+        with self.lock:
+            if name in self.repeated or not any(map(STALE_BREAKPOINT.search, lines)):
+                return False
+            self.repeated.add(name)
+        print(f"     {name} met a stale breakpoint of QEMU's, and starts again")
+        return True
 
     def attempt(self, batch: Batch, tests: list[Test]) -> list[Test]:
         """Return the tests that a crash kept from starting."""
@@ -154,6 +166,8 @@ class Run:
                     if self.verbose:
                         print("    " + line)
 
+        if waiting and self.may_repeat(waiting[0].source + batch.label, lines):
+            return waiting
         if waiting or child.returncode:
             name = waiting.pop(0).source if waiting else "the guest"
             self.report(name + batch.label, lines, None, time.monotonic() - start)

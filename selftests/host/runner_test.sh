@@ -34,6 +34,13 @@ test_a_bad_exit_status_fails() {
 	verdict "1 passed, 1 failed: 1" <<<'printf "1..1\nok 1 a"; exit 3'
 }
 
+test_a_crash_by_the_emulators_stale_breakpoint_gets_one_more_try() {
+	local crash="echo '[ 1.0] Oops: int3: 0000 [#1] SMP'; kill -KILL \$(ps -o ppid= \$PPID)"
+
+	verdict "0 passed, 1 failed: 1" <<<"echo >>$tmp/tries; $crash"
+	assert_eq "$(wc -l <"$tmp/tries")" 2
+}
+
 test_a_hang_fails() {
 	verdict "0 passed, 1 failed: 1" <<<$'# test-needs: timeout=1\nsleep 600'
 	grep -q "ran out of time" "$tmp/output"
