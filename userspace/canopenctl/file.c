@@ -9,7 +9,7 @@
 #include "file.h"
 
 #define NEW_FILE_MODE 0666
-#define PERMISSIONS   (S_IRWXU | S_IRWXG | S_IRWXO)
+#define PERMISSIONS   0777
 
 struct eds_warning *eds_warnings;
 size_t eds_warning_count;
