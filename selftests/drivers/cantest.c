@@ -405,6 +405,12 @@ static const u32 cantest_bitrates[] = {
 	10000, 20000, 50000, 100000, 125000, 250000, 500000, 800000, 1000000,
 };
 
+/* The wire reads the rate for each frame, but Linux 5.10 sets none without this function. */
+static int cantest_set_bittiming(struct net_device *dev)
+{
+	return 0;
+}
+
 static struct cantest_port *cantest_alloc_port(void)
 {
 	struct net_device *dev = alloc_candev(sizeof(struct cantest_port), CANTEST_FIFO_MAX);
@@ -421,6 +427,7 @@ static struct cantest_port *cantest_alloc_port(void)
 	port->can.bitrate_const_cnt = ARRAY_SIZE(cantest_bitrates);
 	port->can.bittiming.bitrate = 125000;
 	port->can.ctrlmode_supported = CAN_CTRLMODE_LISTENONLY | CAN_CTRLMODE_LOOPBACK;
+	port->can.do_set_bittiming = cantest_set_bittiming;
 	port->can.do_set_mode = cantest_set_mode;
 	return port;
 }

@@ -3,6 +3,8 @@
 #ifndef SELFTESTS_FIELD_H
 #define SELFTESTS_FIELD_H
 
+#include <sched.h>
+
 #include "harness.h"
 #include "devices_fixture.h"
 
@@ -21,6 +23,11 @@ FIXTURE(field)
 
 FIXTURE_SETUP(field)
 {
+	cpu_set_t one = {};
+
+	/* On vcan, frames from different CPUs can overtake each other. */
+	CPU_SET(sched_getcpu(), &one);
+	ASSERT_EQ(0, sched_setaffinity(0, sizeof(one), &one));
 	ASSERT_TRUE(devices_up(NULL));
 	self->device = devices_run(NULL, FIELD_SETTINGS);
 	ASSERT_NE(NULL, self->device);
