@@ -24,8 +24,8 @@ CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
 # Lets the programs find the library beside them, in $(BUILD) and under any PREFIX.
 RPATH ?= $$ORIGIN/../lib
 
-# A newer compiler's new warning stops a developer, but never an installation.
-WERROR ?= $(if $(filter-out all module userspace install%,$(MAKECMDGOALS)),1)
+# A newer compiler's new warning stops a developer, but never an installation or the demo.
+WERROR ?= $(if $(filter-out all module userspace install% demo guest-product,$(MAKECMDGOALS)),1)
 
 Q := $(if $(V),,@)
 # $(call step,VERB): says what is being made, and makes room for it.

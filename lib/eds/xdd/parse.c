@@ -12,6 +12,9 @@
 
 #include "eds/xdd/xdd.h"
 
+/* New releases of Expat prefer 64-bit positions, which old ones lack and our size limit spares. */
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+
 #define MAX_DEPTH 64
 /* An entry has an element, a parameter, and perhaps an object and a data type of its own. */
 #define MAX_ITEMS (4 * CANOPEN_MAX_ENTRIES)
