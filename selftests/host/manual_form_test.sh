@@ -40,7 +40,7 @@ test_every_link_leads_to_a_file_and_the_readme_leads_to_every_page() {
 }
 
 test_no_placeholder_is_left() {
-	assert_eq "$(grep -nE '@[A-Z_]+@' "${PAGES[@]}")" ""
+	assert_eq "$(grep -nE '@[A-Z_]+@|^TABLE$|xx\.x' "${PAGES[@]}")" ""
 }
 
 test_every_key_that_we_add_to_an_eds_is_documented() {
