@@ -19,7 +19,7 @@ canopen-y += $(addprefix kernel/netlink/, \
 canopen-y += $(addprefix kernel/core/, \
 	memory.o node.o)
 canopen-y += $(addprefix kernel/core/dict/, \
-	build.o cobid.o dict.o reload.o value.o view.o)
+	build.o cobid.o dict.o notes.o reload.o value.o view.o)
 canopen-y += $(addprefix kernel/core/bus/, \
 	bus.o flight.o link.o timer.o tx.o)
 canopen-y += $(addprefix kernel/core/io/, \

@@ -75,6 +75,7 @@ extern const struct co_config co_default_config;
  * @heartbeat: the heartbeat producer, and guarding
  * @consumers: one for each entry of 0x1016
  * @nr_consumers: elements of @consumers
+ * @consumer_timer: expires no later than the first of @consumers is due
  * @link: the errors that the interface's state causes
  * @emcy: the active errors, and the EMCY producer and consumer
  * @sync: the SYNC producer and consumer
@@ -119,6 +120,7 @@ struct co_node {
 	struct co_heartbeat heartbeat;
 	struct co_consumer *consumers;
 	u32 nr_consumers;
+	struct co_timer consumer_timer;
 	struct co_link link;
 	struct co_emcy emcy;
 	struct co_sync sync;

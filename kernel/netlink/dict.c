@@ -5,6 +5,7 @@
  */
 #include <net/sock.h>
 
+#include "core/dict/notes.h"
 #include "netlink/family.h"
 
 #define CANOPEN_MAX_NAME    1023
@@ -199,6 +200,21 @@ static int canopen_put_text(struct sk_buff *skb, int type, const char *text)
 	return *text ? nla_put_string(skb, type, text) : 0;
 }
 
+static int canopen_put_name(struct sk_buff *skb, const struct co_desc *desc)
+{
+	size_t rest = strlen(desc->name) + 1;
+	struct nlattr *attr;
+
+	if (!desc->prefix_len)
+		return canopen_put_text(skb, CANOPEN_A_ENTRY_NAME, desc->name);
+	attr = nla_reserve(skb, CANOPEN_A_ENTRY_NAME, desc->prefix_len + rest);
+	if (!attr)
+		return -EMSGSIZE;
+	memcpy(nla_data(attr), desc->prefix, desc->prefix_len);
+	memcpy(nla_data(attr) + desc->prefix_len, desc->name, rest);
+	return 0;
+}
+
 static int canopen_put_bits(struct sk_buff *skb, int type, u64 bits, bool present)
 {
 	return present ? nla_put_u64_64bit(skb, type, bits, CANOPEN_A_ENTRY_PAD) : 0;
@@ -215,7 +231,7 @@ static bool canopen_put_desc(struct sk_buff *skb, const struct co_desc *desc)
 	       canopen_put_bits(skb, CANOPEN_A_ENTRY_HIGH, desc->limits.high,
 				desc->flags & CO_F_HIGH) ||
 	       (desc->capacity && nla_put_u32(skb, CANOPEN_A_ENTRY_CAPACITY, desc->capacity)) ||
-	       canopen_put_text(skb, CANOPEN_A_ENTRY_NAME, desc->name) ||
+	       canopen_put_name(skb, desc) ||
 	       canopen_put_text(skb, CANOPEN_A_ENTRY_OBJECT_NAME, desc->object_name) ||
 	       (desc->object_code &&
 		nla_put_u8(skb, CANOPEN_A_ENTRY_OBJECT_CODE, desc->object_code));

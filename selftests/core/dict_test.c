@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Building a dictionary from untrusted descriptions. */
+#include "core/dict/notes.h"
 #include "harness.h"
 #include "sim_script.h"
 
@@ -72,6 +73,94 @@ TEST(all_65536_entries_are_found_and_described_and_one_more_is_refused)
 	desc = nth(CANOPEN_MAX_ENTRIES);
 	EXPECT_TRUE(co_dict_plan(&plan, &desc) && plan.too_big);
 	sim_free(n);
+	EXPECT_TRUE(sim_end());
+}
+
+static struct sim_node *build_from(const struct co_desc *descs, u32 count)
+{
+	struct sim_node *n = sim_alloc(&co_default_config);
+	struct co_plan plan = {};
+	u8 *data;
+
+	for (u32 i = 0; i < count; i++)
+		assert(!co_dict_plan(&plan, &descs[i]));
+	assert(!co_dict_create(&n->node, &plan));
+	for (u32 i = 0; i < count; i++)
+		assert(!co_dict_add(&n->node, &descs[i], &data));
+	assert(n->node.dict.pool_used == plan.pool);
+	return n;
+}
+
+TEST(an_empty_dictionary_has_no_entry_0)
+{
+	struct sim_node *n;
+
+	sim_begin();
+	n = build_from(NULL, 0);
+	EXPECT_EQ(NULL, co_dict_find(&n->node.dict, 0));
+	EXPECT_EQ(NULL, co_dict_find(&n->node.dict, CO_KEY(U16_MAX, U8_MAX)));
+	sim_free(n);
+	EXPECT_TRUE(sim_end());
+}
+
+TEST(names_that_begin_alike_come_back_whole)
+{
+	char longer[1024] = {}, shorter[300] = {}, name[1024];
+	const char *const names[] = {
+		"Input 1", "Input 2", "Input 2", "Input", "Input 10", "Inpu",  "Input",	 NULL,
+		"Input 3", "",	      longer,	 shorter, longer,     "xxxxx", "xxxxxy",
+	};
+	struct co_desc descs[ARRAY_SIZE(names)];
+	struct sim_node *n;
+
+	memset(longer, 'x', sizeof(longer) - 1);
+	memset(shorter, 'x', sizeof(shorter) - 1);
+	for (u32 i = 0; i < ARRAY_SIZE(names); i++)
+		descs[i] = (struct co_desc){ i, CANOPEN_TYPE_U8, .name = names[i],
+					     .object_name = "Inputs" };
+	sim_begin();
+	n = build_from(descs, ARRAY_SIZE(descs));
+	for (u32 i = 0; i < ARRAY_SIZE(names); i++) {
+		struct co_desc back = {};
+
+		co_dict_describe(&n->node.dict, co_dict_find(&n->node.dict, i), &back);
+		snprintf(name, sizeof(name), "%.*s%s", back.prefix_len, back.prefix, back.name);
+		EXPECT_STREQ(names[i] ?: "", name);
+		EXPECT_STREQ("Inputs", back.object_name);
+	}
+	sim_free(n);
+	EXPECT_TRUE(sim_end());
+}
+
+TEST(the_notes_of_a_number_keep_apart_at_every_size)
+{
+	static const u8 types[] = { CANOPEN_TYPE_U8,  CANOPEN_TYPE_U16, CANOPEN_TYPE_U24,
+				    CANOPEN_TYPE_U32, CANOPEN_TYPE_U40, CANOPEN_TYPE_U48,
+				    CANOPEN_TYPE_U56, CANOPEN_TYPE_U64 };
+
+	sim_begin();
+	for (u32 size = 1; size <= ARRAY_SIZE(types); size++) {
+		u64 ones = U64_MAX / U8_MAX & co_mask(size * BITS_PER_BYTE);
+		struct co_desc desc = { 1,
+					types[size - 1],
+					.flags = CO_F_LIMITS,
+					.def = ones,
+					.limits = { 4 * ones, 5 * ones },
+					.name = "name" };
+		struct sim_node *n = build_from(&desc, 1);
+		struct co_dict *dict = &n->node.dict;
+		struct co_desc back = {};
+
+		co_note_set(dict, dict->entries, CO_NOTE_FALLBACK, 3 * ones);
+		co_note_set(dict, dict->entries, CO_NOTE_STORED, 2 * ones);
+		for (int note = CO_NOTE_DEFAULT; note <= CO_NOTE_HIGH; note++)
+			EXPECT_EQ((note + 1) * ones, co_note_get(dict, dict->entries, note));
+		co_dict_describe(dict, dict->entries, &back);
+		EXPECT_TRUE(back.def == ones && back.limits.low == 4 * ones &&
+			    back.limits.high == 5 * ones);
+		EXPECT_STREQ("name", back.name);
+		sim_free(n);
+	}
 	EXPECT_TRUE(sim_end());
 }
 

@@ -189,6 +189,31 @@ SCRIPT(each_consumer_has_its_own_error)
 	PLAY("100ms " LOST_1);
 }
 
+SCRIPT(consumers_that_are_due_together_each_expire)
+{
+	PLAY(WATCH_1);
+	PLAY("w 1016:02 00020064");
+	PLAY("> 702#05");
+	PLAY("> 701#05");
+	PLAY("100ms " LOST_1);
+	PLAY("< 089#3081 11 02*");
+	PLAY("quiet 1s");
+}
+
+SCRIPT(a_short_time_overtakes_a_long_one_and_a_heartbeat_moves_only_its_own)
+{
+	PLAY(WATCH_1);
+	PLAY("w 1016:02 0002012C");
+	PLAY("> 702#05");
+	PLAY("quiet 10ms");
+	PLAY("> 701#05");
+	PLAY("quiet 90ms");
+	PLAY("> 701#05");
+	PLAY("100ms " LOST_1);
+	PLAY("100ms < 089#3081 11 02*");
+	PLAY("quiet 1s");
+}
+
 SCRIPT(a_second_active_entry_for_a_node_clashes)
 {
 	PLAY(WATCH_1);

@@ -6,6 +6,7 @@
 #include "core/app/batch.h"
 #include "core/app/fallback.h"
 #include "core/dict/dict.h"
+#include "core/dict/notes.h"
 #include "core/dict/reload.h"
 #include "core/dict/value.h"
 #include "core/memory.h"
@@ -125,7 +126,7 @@ static void co_item_store(struct co_node *node, struct co_item *item)
 	if (!forget)
 		e->flags |= CO_F_STORED;
 	if (!co_is_blob(e)) {
-		e->stored = item->number;
+		co_note_set(&node->dict, e, CO_NOTE_STORED, item->number);
 		if (!forget && co_item_is(item, CANOPEN_VALUE_NODE_ID))
 			e->flags |= CO_F_STORED_ID;
 		return;

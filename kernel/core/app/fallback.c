@@ -6,6 +6,7 @@
  */
 #include "core/app/fallback.h"
 #include "core/dict/dict.h"
+#include "core/dict/notes.h"
 #include "core/dict/value.h"
 #include "core/node.h"
 
@@ -21,7 +22,7 @@ void co_fallback_set(struct co_node *node, struct co_entry *e, u32 value_flags, 
 		e->flags |= CO_F_ON_OWNER_LOSS;
 	if (value_flags & CANOPEN_VALUE_NO_DATA)
 		e->flags |= CO_F_FALLS_EMPTY;
-	e->fallback = value;
+	co_note_set(&node->dict, e, CO_NOTE_FALLBACK, value);
 	node->owner.has_fallbacks = true;
 }
 
@@ -36,7 +37,7 @@ void co_fallback_apply(struct co_node *node, u16 occasion)
 		if (!(e->flags & occasion))
 			continue;
 		if (!(e->flags & CO_F_FALLS_EMPTY)) {
-			co_value_put(node, e, e->fallback);
+			co_value_put(node, e, co_note_get(&node->dict, e, CO_NOTE_FALLBACK));
 			co_value_report(node, e, CANOPEN_SOURCE_FALLBACK, 0, true);
 		} else if (co_value_empty(node, e)) {
 			co_value_touch(node, e);

@@ -5,6 +5,7 @@
  */
 #include "core/app/store.h"
 #include "core/dict/dict.h"
+#include "core/dict/notes.h"
 #include "core/dict/value.h"
 #include "core/nmt/emcy.h"
 #include "core/node.h"
@@ -49,12 +50,12 @@ const struct co_hook co_store_hook = { .check = co_store_check };
 
 void co_store_advertise(struct co_node *node)
 {
+	u32 ability = co_can_store(node) ? CO_STORE_ON_COMMAND : 0;
 	struct co_entry *e;
 
 	co_for_each_entry(e, &node->dict, CO_OD_STORE, CO_OD_RESTORE)
 		if (e->hook == CO_HOOK_STORE)
-			co_value_put(node, e,
-				     e->def | (co_can_store(node) ? CO_STORE_ON_COMMAND : 0));
+			co_value_put(node, e, co_default(&node->dict, e) | ability);
 }
 
 void co_store_enter(struct co_node *node, u8 old)

@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Turns untrusted descriptions into a dictionary, and back. A first pass checks and measures them,
- * so that the second can fill one allocation of the right size.
- *
- * An entry's notes in the pool are its limits, if it has any, then the object code, its name and
- * its object's name.
+ * Turns untrusted descriptions into a dictionary. A first pass checks and measures them, so that
+ * the second can fill one allocation of the right size.
  */
 #include "core/dict/dict.h"
+#include "core/dict/notes.h"
 #include "core/memory.h"
 #include "core/node.h"
 #include "core/port.h"
 
 #define CO_STRING_CAPACITY 255U
 #define CO_DOMAIN_CAPACITY 4096U
+
+_Static_assert(CANOPEN_MAX_ENTRIES - 1 <= U16_MAX, "the hash table holds positions in 16 bits");
 
 static const char *co_desc_check_number(const struct co_desc *desc)
 {
@@ -51,28 +51,7 @@ static const char *co_desc_check(const struct co_desc *desc)
 	return kind == CO_KIND_BLOB ? co_desc_check_blob(desc) : co_desc_check_number(desc);
 }
 
-static u32 co_text_size(const char *text)
-{
-	return text ? strlen(text) + 1 : 1;
-}
-
-static u32 co_notes_start(u32 used, const struct co_desc *desc)
-{
-	return desc->flags & CO_F_LIMITS ? ALIGN(used, sizeof(u64)) : used;
-}
-
-static u32 co_limits_size(u16 flags)
-{
-	return flags & CO_F_LIMITS ? sizeof(struct co_limits) : 0;
-}
-
-static u32 co_notes_end(u32 used, const struct co_desc *desc)
-{
-	return co_notes_start(used, desc) + co_limits_size(desc->flags) + 1 +
-	       co_text_size(desc->name) + co_text_size(desc->object_name);
-}
-
-/* Returns what is wrong with the next entry, or NULL. */
+/* Returns what is wrong with the next entry, or NULL. The names must last until the last call. */
 const char *co_dict_plan(struct co_plan *plan, const struct co_desc *desc)
 {
 	const char *why = co_desc_check(desc);
@@ -81,7 +60,7 @@ const char *co_dict_plan(struct co_plan *plan, const struct co_desc *desc)
 		return why;
 	if (plan->count && desc->key <= plan->last_key)
 		return "entry is repeated or out of order";
-	plan->pool = co_notes_end(plan->pool, desc);
+	co_notes_plan(plan, desc);
 	plan->too_big = plan->count == CANOPEN_MAX_ENTRIES || plan->pool > CANOPEN_MAX_MEMORY;
 	if (plan->count == CANOPEN_MAX_ENTRIES)
 		return "a dictionary has at most 65536 entries";
@@ -95,41 +74,22 @@ const char *co_dict_plan(struct co_plan *plan, const struct co_desc *desc)
 int co_dict_create(struct co_node *node, const struct co_plan *plan)
 {
 	struct co_dict *dict = &node->dict;
-	size_t entries = plan->count * sizeof(*dict->entries);
+	/* A search looks at the first entry, even of a dictionary that has none. */
+	size_t entries = max(plan->count, 1U) * sizeof(*dict->entries);
 	size_t table;
 	u8 *memory;
 
-	/* Even, to keep the pool aligned, and never full, to end every search. */
-	dict->slots = ALIGN(plan->count + plan->count / 2 + 1, 2);
+	/* Never full, to end every search. */
+	dict->slots = plan->count + plan->count / 2 + 1;
 	table = dict->slots * sizeof(*dict->table);
-	memory = co_alloc(node, 1, entries + table + plan->pool);
+	memory = co_alloc(node, 1, entries + table + plan->pool + CO_NOTES_MARGIN);
 	if (!memory)
 		return -ENOMEM;
 	dict->entries = (void *)memory;
+	dict->entries[0].key = U32_MAX;
 	dict->table = (void *)(memory + entries);
 	dict->pool = memory + entries + table;
 	return 0;
-}
-
-static u8 *co_put_text(u8 *to, const char *text)
-{
-	if (text)
-		memcpy(to, text, co_text_size(text));
-	return to + co_text_size(text);
-}
-
-static void co_put_notes(struct co_dict *dict, struct co_entry *e, const struct co_desc *desc)
-{
-	u8 *to;
-
-	e->notes = co_notes_start(dict->pool_used, desc);
-	dict->pool_used = co_notes_end(dict->pool_used, desc);
-	to = dict->pool + e->notes;
-	memcpy(to, &desc->limits, co_limits_size(desc->flags));
-	to += co_limits_size(desc->flags);
-	*to++ = desc->object_code;
-	to = co_put_text(to, desc->name);
-	co_put_text(to, desc->object_name);
 }
 
 static void *co_blob_alloc(struct co_node *node, size_t size)
@@ -169,21 +129,20 @@ static int co_blob_create(struct co_node *node, struct co_entry *e, const struct
 int co_dict_add(struct co_node *node, const struct co_desc *desc, u8 **data)
 {
 	struct co_dict *dict = &node->dict;
-	struct co_entry *e = &dict->entries[dict->count++];
+	struct co_entry *e = &dict->entries[dict->count];
 	u32 slot = co_dict_hash(dict, desc->key);
 	int err;
 
 	while (dict->table[slot])
 		slot = co_dict_next_slot(dict, slot);
-	dict->table[slot] = dict->count;
+	dict->table[slot] = dict->count++;
 
 	e->key = desc->key;
 	e->type = desc->type;
 	e->access = desc->access;
 	e->attrs = desc->attrs;
 	e->flags = desc->flags | CO_F_DIRTY;
-	e->def = desc->def;
-	co_put_notes(dict, e, desc);
+	co_notes_add(dict, e, desc);
 
 	*data = NULL;
 	if (!co_is_blob(e))
@@ -192,28 +151,6 @@ int co_dict_add(struct co_node *node, const struct co_desc *desc, u8 **data)
 	if (!err)
 		*data = e->blob->def;
 	return err;
-}
-
-/* Reads only what never changes. The caller supplies @desc zeroed. */
-void co_dict_describe(const struct co_dict *dict, const struct co_entry *e, struct co_desc *desc)
-{
-	const u8 *notes = dict->pool + e->notes;
-
-	desc->key = e->key;
-	desc->type = e->type;
-	desc->access = e->access;
-	desc->attrs = e->attrs;
-	desc->flags = READ_ONCE(e->flags) & CO_F_LIMITS;
-	desc->def = e->def;
-	memcpy(&desc->limits, notes, co_limits_size(desc->flags));
-	notes += co_limits_size(desc->flags);
-	desc->object_code = *notes++;
-	desc->name = (const char *)notes;
-	desc->object_name = desc->name + co_text_size(desc->name);
-	if (co_is_blob(e)) {
-		desc->data_len = e->blob->def_len;
-		desc->capacity = e->blob->capacity;
-	}
 }
 
 void co_dict_free(struct co_dict *dict)

@@ -88,7 +88,7 @@ struct co_blob {
 /**
  * struct co_entry - one index and sub-index
  * @key: CO_KEY()
- * @notes: where the pool has the limits and names
+ * @notes: where the pool has the rest
  * @type: enum canopen_type
  * @access: enum canopen_access
  * @attrs: enum canopen_entry_flags
@@ -97,9 +97,6 @@ struct co_blob {
  * @unit: with a hook, which PDO, server or consumer; without, how many scanner entries name it
  * @value: the bits of a number, zero-extended
  * @blob: for a string or domain
- * @def: default of a number
- * @stored: number that a reset loads, with CO_F_STORED
- * @fallback: number that a failure loads, with CO_F_FALLBACK
  * @fields: where running TPDOs that care about changes map it
  */
 struct co_entry {
@@ -115,9 +112,6 @@ struct co_entry {
 		u64 value;
 		struct co_blob *blob;
 	};
-	u64 def;
-	u64 stored;
-	u64 fallback;
 	struct hlist_head fields;
 };
 
@@ -130,18 +124,21 @@ struct co_limits {
  * struct co_dict - the dictionary of a node
  * @entries: in ascending order
  * @count: of @entries
- * @table: open-addressed hash of the keys; holds positions in @entries plus 1
+ * @table: open-addressed hash of the keys; holds positions in @entries. The first entry has no slot
+ *	   of its own: every free one leads to it.
  * @slots: of @table
- * @pool: what the protocol seldom or never reads
+ * @pool: the entries' notes
  * @pool_used: bytes of @pool
+ * @whole_name: where @pool has the last name that is written out in full
  */
 struct co_dict {
 	struct co_entry *entries;
 	u32 count;
-	u32 *table;
+	u16 *table;
 	u32 slots;
 	u8 *pool;
 	u32 pool_used;
+	u32 whole_name;
 };
 
 /**
@@ -157,6 +154,8 @@ struct co_dict {
  * @data_len: length of the default of a string or domain
  * @capacity: of a string or domain; 0 for the usual one
  * @name: or NULL
+ * @prefix: only from co_dict_describe(): @prefix_len bytes that come before @name
+ * @prefix_len: may be 0
  * @object_name: or NULL
  */
 struct co_desc {
@@ -171,11 +170,14 @@ struct co_desc {
 	u32 data_len;
 	u32 capacity;
 	const char *name;
+	const char *prefix;
+	u32 prefix_len;
 	const char *object_name;
 };
 
 /* What a first pass over the descriptions has found. Starts as zeros. */
 struct co_plan {
+	const char *whole_name;
 	u32 count;
 	u32 pool;
 	u32 last_key;
@@ -186,7 +188,6 @@ struct co_plan {
 const char *co_dict_plan(struct co_plan *plan, const struct co_desc *desc);
 int co_dict_create(struct co_node *node, const struct co_plan *plan);
 int co_dict_add(struct co_node *node, const struct co_desc *desc, u8 **data);
-void co_dict_describe(const struct co_dict *dict, const struct co_entry *e, struct co_desc *desc);
 void co_dict_free(struct co_dict *dict);
 
 /* dict.c */
@@ -223,14 +224,15 @@ static inline struct co_entry *co_dict_find(const struct co_dict *dict, u32 key)
 {
 	u32 slot = co_dict_hash(dict, key);
 
-	while (dict->table[slot]) {
-		struct co_entry *e = &dict->entries[dict->table[slot] - 1];
+	for (;;) {
+		struct co_entry *e = &dict->entries[dict->table[slot]];
 
 		if (e->key == key)
 			return e;
+		if (!dict->table[slot])
+			return NULL;
 		slot = co_dict_next_slot(dict, slot);
 	}
-	return NULL;
 }
 
 static inline u16 co_index(const struct co_entry *e)
@@ -272,12 +274,6 @@ static inline bool co_readable(const struct co_entry *e)
 static inline bool co_writable(const struct co_entry *e)
 {
 	return e->access != CANOPEN_ACCESS_RO && e->access != CANOPEN_ACCESS_CONST;
-}
-
-static inline const struct co_limits *co_limits(const struct co_dict *dict,
-						const struct co_entry *e)
-{
-	return (const void *)(dict->pool + e->notes);
 }
 
 /* The lowest @bits bits, 1 to 64. */

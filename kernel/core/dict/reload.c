@@ -2,6 +2,7 @@
 /* What a reset loads: the stored value or else the default, either of which may add the node-ID. */
 #include "core/bus/bus.h"
 #include "core/dict/dict.h"
+#include "core/dict/notes.h"
 #include "core/dict/reload.h"
 #include "core/dict/value.h"
 #include "core/node.h"
@@ -21,13 +22,15 @@ u64 co_value_add_id(const struct co_node *node, const struct co_entry *e, u64 va
 
 u64 co_value_default(const struct co_node *node, const struct co_entry *e)
 {
-	return co_value_add_id(node, e, e->def, e->attrs & CANOPEN_ENTRY_DEFAULT_NODE_ID);
+	return co_value_add_id(node, e, co_default(&node->dict, e),
+			       e->attrs & CANOPEN_ENTRY_DEFAULT_NODE_ID);
 }
 
 u64 co_value_initial(const struct co_node *node, const struct co_entry *e)
 {
 	if (e->flags & CO_F_STORED)
-		return co_value_add_id(node, e, e->stored, e->flags & CO_F_STORED_ID);
+		return co_value_add_id(node, e, co_note_get(&node->dict, e, CO_NOTE_STORED),
+				       e->flags & CO_F_STORED_ID);
 	return co_value_default(node, e);
 }
 

@@ -2,6 +2,7 @@
 /* Checking and changing values, whoever writes them. */
 #include "core/app/store.h"
 #include "core/dict/dict.h"
+#include "core/dict/notes.h"
 #include "core/dict/reload.h"
 #include "core/dict/value.h"
 #include "core/io/lines.h"
@@ -98,25 +99,26 @@ static u64 co_rank(const struct co_entry *e, u64 value)
 	}
 }
 
-static u64 co_limit_rank(const struct co_node *node, const struct co_entry *e, u64 limit, u8 add_id)
+static u64 co_limit_rank(const struct co_node *node, const struct co_entry *e, enum co_note note,
+			 u8 add_id)
 {
+	u64 limit = co_note_get(&node->dict, e, note);
+
 	return co_rank(e, co_value_add_id(node, e, limit, e->attrs & add_id));
 }
 
 /* For an entry with CO_F_LIMITS. */
 u32 co_value_check_range(const struct co_node *node, const struct co_entry *e, u64 value)
 {
-	const struct co_limits *limits;
 	u64 low = 0, high = U64_MAX;
 
 	if (co_is_nan(e, value))
 		return CANOPEN_ABORT_VALUE;
 
-	limits = co_limits(&node->dict, e);
 	if (e->flags & CO_F_LOW)
-		low = co_limit_rank(node, e, limits->low, CANOPEN_ENTRY_LOW_NODE_ID);
+		low = co_limit_rank(node, e, CO_NOTE_LOW, CANOPEN_ENTRY_LOW_NODE_ID);
 	if (e->flags & CO_F_HIGH)
-		high = co_limit_rank(node, e, limits->high, CANOPEN_ENTRY_HIGH_NODE_ID);
+		high = co_limit_rank(node, e, CO_NOTE_HIGH, CANOPEN_ENTRY_HIGH_NODE_ID);
 	if (high < low)
 		return CANOPEN_ABORT_RANGE;
 	if (co_rank(e, value) > high)

@@ -5,6 +5,9 @@
  *
  * A master can die between its last NMT command and its next heartbeat. So on a start, watching
  * goes on without waiting for a heartbeat, unless that node has never been known to be alive.
+ *
+ * Files often have 127 entries and use one, so the consumers share a timer. A heartbeat only notes
+ * its new deadline, and the timer looks for the first one when it expires.
  */
 #include "core/bus/bus.h"
 #include "core/bus/timer.h"
@@ -29,16 +32,40 @@ static void co_consumer_notify(struct co_node *node, const struct co_consumer *c
 	co_notify(node, &event, NULL);
 }
 
-static void co_consumer_expired(struct co_node *node, struct co_timer *timer)
+static void co_consumer_expired(struct co_node *node, struct co_consumer *c)
 {
-	struct co_consumer *c = container_of(timer, struct co_consumer, timer);
-
+	c->due = CO_NEVER;
 	c->lost.info[0] = co_consumer_id(c->entry->value);
 	if (co_error_active(&c->lost))
 		co_error_repeat(node, &c->lost);
 	co_error_raise(node, &c->lost);
 	co_consumer_notify(node, c, CANOPEN_PEER_LOST);
 	co_nmt_communication_error(node);
+}
+
+/* Deals with one consumer at most, and comes back for the next in its turn among all timers. */
+static void co_consumer_tick(struct co_node *node, struct co_timer *timer)
+{
+	struct co_consumer *c, *first = node->consumers;
+	u64 reached = timer->item.key;
+
+	for (c = first; c < node->consumers + node->nr_consumers; c++)
+		if (c->due < first->due)
+			first = c;
+	if (first->due == CO_NEVER)
+		return;
+	co_timer_at(node, timer, first->due);
+	if (first->due <= reached)
+		co_consumer_expired(node, first);
+}
+
+static void co_consumer_watch(struct co_node *node, struct co_consumer *c)
+{
+	struct co_timer *timer = &node->consumer_timer;
+
+	c->due = co_now(node) + co_ms(co_consumer_ms(c->entry->value));
+	if (!co_timer_running(timer) || c->due < timer->item.key)
+		co_timer_at(node, timer, c->due);
 }
 
 static void co_consumer_receive(struct co_node *node, struct co_listener *l,
@@ -63,7 +90,7 @@ static void co_consumer_receive(struct co_node *node, struct co_listener *l,
 	c->alive_id = co_consumer_id(c->entry->value);
 	co_error_clear(node, &c->lost);
 	if (co_state_talks(node->state))
-		co_timer_after(node, &c->timer, co_ms(co_consumer_ms(c->entry->value)));
+		co_consumer_watch(node, c);
 }
 
 /* After the consumers have had a boot-up: tells the applications that none of them has told. */
@@ -94,19 +121,19 @@ static void co_consumer_resume(struct co_node *node, struct co_consumer *c)
 	u64 time = co_ms(co_consumer_ms(value));
 	u8 id = co_consumer_id(value);
 
-	if (!co_consumer_used(value) || co_timer_running(&c->timer))
+	if (!co_consumer_used(value) || c->due != CO_NEVER)
 		return;
 	if (co_consumer_heard_lately(node, id, time))
 		c->alive_id = id;
 	if (c->alive_id == id)
-		co_timer_after(node, &c->timer, time);
+		co_consumer_watch(node, c);
 }
 
 static void co_consumer_restart(struct co_node *node, struct co_consumer *c)
 {
 	u32 value = c->entry->value;
 
-	co_timer_stop(node, &c->timer);
+	c->due = CO_NEVER;
 	co_error_clear(node, &c->lost);
 	c->heard = false;
 	if (co_consumer_used(value) && !co_initialising(node))
@@ -119,13 +146,15 @@ void co_consumer_enter(struct co_node *node, u8 old)
 {
 	u32 i;
 
+	if (!co_state_talks(node->state))
+		co_timer_stop(node, &node->consumer_timer);
 	for (i = 0; i < node->nr_consumers; i++) {
 		struct co_consumer *c = &node->consumers[i];
 
 		if (co_initialising(node) || co_booted(node, old))
 			co_consumer_restart(node, c);
 		else if (node->state == CANOPEN_STATE_STOPPED)
-			co_timer_stop(node, &c->timer);
+			c->due = CO_NEVER;
 		else if (node->state == CANOPEN_STATE_OPERATIONAL ||
 			 (old == CANOPEN_STATE_STOPPED && !co_error_active(&c->lost)))
 			co_consumer_resume(node, c);
@@ -177,6 +206,7 @@ int co_consumer_create(struct co_node *node)
 	node->consumers = co_alloc(node, count, sizeof(*node->consumers));
 	if (!node->consumers)
 		return -ENOMEM;
+	co_timer_init(node, &node->consumer_timer, co_consumer_tick);
 
 	co_for_each_entry(e, dict, CO_OD_CONSUMER_TIME, CO_OD_CONSUMER_TIME) {
 		struct co_consumer *c = &node->consumers[node->nr_consumers];
@@ -185,7 +215,7 @@ int co_consumer_create(struct co_node *node)
 			continue;
 		c->entry = co_param_bind(e, CO_HOOK_CONSUMER, node->nr_consumers++);
 		co_listener_init(node, &c->listener, co_consumer_receive);
-		co_timer_init(node, &c->timer, co_consumer_expired);
+		c->due = CO_NEVER;
 		co_error_init(&c->lost, CO_EMCY_HEARTBEAT, e->key);
 	}
 	return 0;

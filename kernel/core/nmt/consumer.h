@@ -12,7 +12,7 @@
 /**
  * struct co_consumer - one heartbeat consumer
  * @listener: the watched node's heartbeats
- * @timer: runs while that node is alive
+ * @due: when that node counts as lost; CO_NEVER while it is not watched
  * @lost: it has timed out
  * @entry: of 0x1016
  * @heard: @state is known
@@ -21,7 +21,7 @@
  */
 struct co_consumer {
 	struct co_listener listener;
-	struct co_timer timer;
+	u64 due;
 	struct co_error lost;
 	const struct co_entry *entry;
 	bool heard;

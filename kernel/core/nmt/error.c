@@ -6,6 +6,7 @@
  * active. So one recovery never clears what another error has set.
  */
 #include "core/dict/dict.h"
+#include "core/dict/notes.h"
 #include "core/dict/value.h"
 #include "core/nmt/emcy.h"
 #include "core/node.h"
@@ -43,9 +44,9 @@ static void co_error_count(struct co_node *node, const struct co_error *error, i
 }
 
 /* Some devices give the size of the history as a constant in sub 0. That is served as it is. */
-static bool co_history_counts(const struct co_entry *history)
+static bool co_history_counts(const struct co_node *node, const struct co_entry *history)
 {
-	return co_writable(history) || !history->def;
+	return co_writable(history) || !co_default(&node->dict, history);
 }
 
 void co_error_empty_history(struct co_node *node)
@@ -53,7 +54,7 @@ void co_error_empty_history(struct co_node *node)
 	struct co_entry *history = node->emcy.history;
 	u32 i;
 
-	if (!history || !co_history_counts(history))
+	if (!history || !co_history_counts(node, history))
 		return;
 	co_value_put(node, history, 0);
 	for (i = 1; i <= node->emcy.history_room; i++) {
@@ -69,7 +70,7 @@ static void co_error_log(struct co_node *node, const struct co_error *error)
 
 	if (!count)
 		return;
-	if (co_history_counts(history)) {
+	if (co_history_counts(node, history)) {
 		count = min_t(u32, count, history->value + 1) ?: 1;
 		co_value_put(node, history, count);
 	}
@@ -174,7 +175,7 @@ int co_error_create(struct co_node *node)
 		return 0;
 	emcy->history = history;
 	emcy->history_room = co_param_run(&node->dict, history);
-	co_param_bind(history, co_history_counts(history) ? CO_HOOK_EMCY : CO_HOOK_FIXED, 0);
+	co_param_bind(history, co_history_counts(node, history) ? CO_HOOK_EMCY : CO_HOOK_FIXED, 0);
 	for (i = 1; i <= emcy->history_room; i++)
 		co_param_bind(&history[i], CO_HOOK_FIXED, 0);
 	return 0;

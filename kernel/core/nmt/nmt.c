@@ -8,6 +8,7 @@
 #include "core/bus/bus.h"
 #include "core/bus/tx.h"
 #include "core/dict/dict.h"
+#include "core/dict/notes.h"
 #include "core/dict/reload.h"
 #include "core/io/lines.h"
 #include "core/nmt/consumer.h"
@@ -187,13 +188,14 @@ void co_nmt_communication_error(struct co_node *node)
 /* Whatever the default has may be written back, even if it means nothing to us. */
 static u32 co_nmt_check(struct co_node *node, const struct co_entry *e, u32 value)
 {
+	u64 def = co_default(&node->dict, e);
 	bool known;
 
 	if (e == node->nmt.startup)
 		known = value == CO_STARTUP_ALL ||
-			!(value & ~(e->def | CO_STARTUP_WAIT | CO_STARTUP_SELF));
+			!(value & ~(def | CO_STARTUP_WAIT | CO_STARTUP_SELF));
 	else
-		known = value <= CANOPEN_REACTION_STOP || value == e->def;
+		known = value <= CANOPEN_REACTION_STOP || value == def;
 	return known ? 0 : CANOPEN_ABORT_VALUE;
 }
 

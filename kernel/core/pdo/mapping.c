@@ -5,6 +5,7 @@
  * in place of an object: a dummy, which only takes up room.
  */
 #include "core/dict/dict.h"
+#include "core/dict/notes.h"
 #include "core/dict/value.h"
 #include "core/node.h"
 #include "core/pdo/pdo.h"
@@ -50,7 +51,7 @@ static u32 co_mapping_check_entry(const struct co_node *node, const struct co_pd
 {
 	struct co_entry *target;
 
-	return co_mapping_find(node, pdo, value, value == e->def, &target);
+	return co_mapping_find(node, pdo, value, value == co_default(&node->dict, e), &target);
 }
 
 static u32 co_mapping_check_count(const struct co_node *node, const struct co_pdo *pdo, u32 count)

@@ -27,6 +27,7 @@ static unsigned int count_objects(const struct kco_dict *dict, uint16_t first)
 
 static int burkert_init(struct kco_device *dev)
 {
+	struct kco_entry *logbook = kco_dict_find(dev->dict, BURKERT_ERRORS, BURKERT_LOGBOOK);
 	struct burkert *bk = to_burkert(dev);
 
 	bk->dev = dev;
@@ -37,7 +38,8 @@ static int burkert_init(struct kco_device *dev)
 	kco_config_set_bitrates(dev->config, BITRATES);
 	kco_config_set_options(dev->config,
 			       CANOPEN_OPTION_LSS_AUTO_STORE | CANOPEN_OPTION_LSS_AUTO_RESET);
-	return 0;
+	/* The profile serves the logbook itself, so the kernel needs no room for it. */
+	return logbook ? kco_entry_set_capacity(logbook, 1) : -ENOENT;
 }
 
 /* The description repeats part of the identity, so a number given for one serves both. */
