@@ -12,7 +12,7 @@
 #define CO_STRING_CAPACITY 255U
 #define CO_DOMAIN_CAPACITY 4096U
 
-_Static_assert(CANOPEN_MAX_ENTRIES - 1 <= U16_MAX, "the hash table holds positions in 16 bits");
+_Static_assert(CANOPEN_MAX_ENTRIES <= U16_MAX + 1, "only one entry may be without a slot");
 
 static const char *co_desc_check_number(const struct co_desc *desc)
 {
@@ -74,8 +74,7 @@ const char *co_dict_plan(struct co_plan *plan, const struct co_desc *desc)
 int co_dict_create(struct co_node *node, const struct co_plan *plan)
 {
 	struct co_dict *dict = &node->dict;
-	/* A search looks at the first entry, even of a dictionary that has none. */
-	size_t entries = max(plan->count, 1U) * sizeof(*dict->entries);
+	size_t entries = plan->count * sizeof(*dict->entries);
 	size_t table;
 	u8 *memory;
 
@@ -86,7 +85,6 @@ int co_dict_create(struct co_node *node, const struct co_plan *plan)
 	if (!memory)
 		return -ENOMEM;
 	dict->entries = (void *)memory;
-	dict->entries[0].key = U32_MAX;
 	dict->table = (void *)(memory + entries);
 	dict->pool = memory + entries + table;
 	return 0;
@@ -129,13 +127,13 @@ static int co_blob_create(struct co_node *node, struct co_entry *e, const struct
 int co_dict_add(struct co_node *node, const struct co_desc *desc, u8 **data)
 {
 	struct co_dict *dict = &node->dict;
-	struct co_entry *e = &dict->entries[dict->count];
+	struct co_entry *e = &dict->entries[dict->count++];
 	u32 slot = co_dict_hash(dict, desc->key);
 	int err;
 
 	while (dict->table[slot])
 		slot = co_dict_next_slot(dict, slot);
-	dict->table[slot] = dict->count++;
+	dict->table[slot] = (u16)dict->count;
 
 	e->key = desc->key;
 	e->type = desc->type;

@@ -124,8 +124,8 @@ struct co_limits {
  * struct co_dict - the dictionary of a node
  * @entries: in ascending order
  * @count: of @entries
- * @table: open-addressed hash of the keys; holds positions in @entries. The first entry has no slot
- *	   of its own: every free one leads to it.
+ * @table: open-addressed hash of the keys; holds positions in @entries plus 1. A 65536th entry
+ *	   therefore leaves its slot free.
  * @slots: of @table
  * @pool: the entries' notes
  * @pool_used: bytes of @pool
@@ -224,15 +224,16 @@ static inline struct co_entry *co_dict_find(const struct co_dict *dict, u32 key)
 {
 	u32 slot = co_dict_hash(dict, key);
 
-	for (;;) {
-		struct co_entry *e = &dict->entries[dict->table[slot]];
+	while (dict->table[slot]) {
+		struct co_entry *e = &dict->entries[dict->table[slot] - 1];
 
 		if (e->key == key)
 			return e;
-		if (!dict->table[slot])
-			return NULL;
 		slot = co_dict_next_slot(dict, slot);
 	}
+	if (unlikely(dict->count > U16_MAX) && dict->entries[U16_MAX].key == key)
+		return &dict->entries[U16_MAX];
+	return NULL;
 }
 
 static inline u16 co_index(const struct co_entry *e)
