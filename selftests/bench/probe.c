@@ -46,7 +46,8 @@ static void await_slave(const char *unused)
 {
 	struct can_frame frame;
 
-	for (int tries = 0; tries < 100; tries++) {
+	/* A counted clock races ahead while the slave waits for its files. */
+	for (int tries = 0; tries < 3000; tries++) {
 		REQUIRE(bus_send(bus, "%03X#4000100000000000", SDO_REQUEST));
 		if (bus_receive(bus, SDO_REPLY, &frame, 200))
 			return;
