@@ -233,6 +233,23 @@ SCRIPT(a_block_write_checks_the_servers_numbers)
 	PLAY("done !05040003");
 }
 
+SCRIPT(a_block_that_never_gets_on_is_aborted)
+{
+	PLAY(WRITE_BLOCK);
+	PLAY("> 585#A4 0020 00 01000000");
+	for (int i = 0; i <= 16; i++) {
+		PLAY("< 605#01 31323334353637");
+		PLAY("> 585#A2 00 01 0000000000");
+	}
+	PLAY("< 605#80*");
+	PLAY("done !05040003");
+	PLAY(BLOCK_9);
+	for (int i = 0; i <= 16 * 127; i++)
+		PLAY("> 585#02 31323334353637");
+	PLAY("< 605#80*");
+	PLAY("done !05040003");
+}
+
 SCRIPT(block_mode_falls_back_if_the_server_lacks_it)
 {
 	PLAY(READ_BLOCK);

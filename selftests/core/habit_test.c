@@ -171,6 +171,14 @@ SCRIPT(short_sdo_replies_are_taken)
 	PLAY("done");
 }
 
+SCRIPT(a_part_of_an_abort_code_is_no_code)
+{
+	PLAY("read 5 2001:00 20");
+	PLAY("< 605#40*");
+	PLAY("> 585#80 0120 00 1100");
+	PLAY("done !08000000");
+}
+
 SCRIPT(padded_nmt_commands_and_heartbeats_count)
 {
 	PLAY("> 000#0109 000000000000");

@@ -139,6 +139,15 @@ static u32 co_client_upload_segment(struct co_transfer *t, const u8 *frame)
 
 /* Block */
 
+/* A server that never gets on could keep a transfer going for ever. */
+#define CO_BLOCK_MAX_WASTE (16 * CO_BLOCK_MAX)
+
+static u32 co_client_waste(struct co_transfer *t, bool progress, u32 segments)
+{
+	t->wasted = progress ? 0 : t->wasted + segments;
+	return t->wasted > CO_BLOCK_MAX_WASTE ? CANOPEN_ABORT_SEQUENCE : 0;
+}
+
 /* Sends until the sub-block is complete or a segment has to wait. */
 static u32 co_client_send_segments(struct co_transfer *t)
 {
@@ -164,6 +173,8 @@ static u32 co_client_block_ack(struct co_transfer *t, const u8 *frame)
 
 	co_block_withdraw(&t->block, &t->slot);
 	abort = co_block_take_ack(&t->block, frame, t->data + t->pos, t->size - t->pos, &taken);
+	if (!abort)
+		abort = co_client_waste(t, taken || t->block.last, CO_BLOCK_MAX);
 	if (abort)
 		return abort;
 	t->pos += taken;
@@ -193,6 +204,8 @@ static u32 co_client_block_segment(struct co_transfer *t, const u8 *frame)
 
 	if (segment == CO_SEGMENT_INVALID)
 		return CANOPEN_ABORT_SEQUENCE;
+	if (!abort)
+		abort = co_client_waste(t, segment == CO_SEGMENT_DATA, 1);
 	if (abort)
 		return abort;
 	if (!ends) {

@@ -45,6 +45,7 @@ enum co_transfer_state {
  * @sized: the length was announced
  * @toggle: of the last segment
  * @in_flight: bytes in the frame that awaits its reply
+ * @wasted: segments of a block since the last one that moved a byte
  * @block: state of a block transfer
  */
 struct co_transfer {
@@ -66,6 +67,7 @@ struct co_transfer {
 	bool sized;
 	u8 toggle;
 	u8 in_flight;
+	u16 wasted;
 	struct co_block block;
 };
 

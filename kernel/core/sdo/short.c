@@ -82,7 +82,8 @@ bool co_sdo_pad(u8 *frame, const struct can_frame *cf, bool request, bool in_blo
 	    (in_block && command != CO_SDO_ABORT))
 		return false;
 	memset(frame, 0, CAN_MAX_DLEN);
-	memcpy(frame, cf->data, cf->len);
+	/* A part of an abort code is no code. */
+	memcpy(frame, cf->data, (command & CO_SDO_COMMAND) == CO_SDO_ABORT ? CO_SDO_HEAD : cf->len);
 	/* Without a size, the value is as long as what was sent. */
 	if ((command & form) == (co_sdo_initiate(request) | CO_SDO_EXPEDITED))
 		frame[0] = co_sdo_initiate(request) | co_expedited_bits(cf->len - CO_SDO_HEAD);
