@@ -221,6 +221,18 @@ SCRIPT(activation_is_silence_a_delay_the_switch_and_the_delay_again)
 	PLAY("5ms < 709#7F");
 }
 
+SCRIPT(a_command_from_the_silence_does_not_outlast_a_lost_link)
+{
+	PLAY(CONFIGURE);
+	PLAY("> 7E5#15 6400 0000000000");
+	PLAY("nmt start 1");
+	PLAY("link down");
+	PLAY("link up");
+	PLAY("pass 200ms");
+	PLAY("counter tx-expired 1");
+	PLAY("ignore");
+}
+
 SCRIPT(a_node_without_a_new_rate_keeps_quiet_too_and_holds_up_nobody)
 {
 	PLAY(CONFIGURE);

@@ -261,18 +261,27 @@ void co_tx_echo(struct co_bus *bus, const struct can_frame *cf, const void *send
 	co_tx_pump(bus);
 }
 
-/* A command or a sample that arrives whenever the bus is back is worse than none. */
-void co_tx_drop_perishable(struct co_bus *bus)
+static void co_tx_drop_perishable_in(struct list_head *queue)
 {
 	struct co_slot *slot, *next;
 
-	list_for_each_entry_safe(slot, next, &bus->tx.urgent, link) {
+	list_for_each_entry_safe(slot, next, queue, link) {
 		if (!slot->perishable)
 			continue;
 		co_tx_expire(slot);
 		if (slot->dropped)
 			slot->dropped(slot->node, slot);
 	}
+}
+
+/* A command or a sample that arrives whenever the bus is back is worse than none. */
+void co_tx_drop_perishable(struct co_bus *bus)
+{
+	struct co_node *node;
+
+	co_tx_drop_perishable_in(&bus->tx.urgent);
+	list_for_each_entry(node, &bus->nodes, member)
+		co_tx_drop_perishable_in(&node->parked);
 }
 
 /* The link or the controller is back. */
