@@ -97,6 +97,15 @@ static struct canopen_event *canopen_file_resubscribe(struct canopen_file *file,
 	return events;
 }
 
+/* The owner has a place of its own, so that observers cannot lock it out. */
+static bool canopen_may_subscribe(const struct canopen_file *file)
+{
+	const struct canopen_file *owner = file->dev->owner;
+	bool owner_counts = owner && (owner == file || owner->queue.events);
+
+	return file->dev->nr_subscribers < CANOPEN_MAX_SUBSCRIBERS + owner_counts;
+}
+
 int canopen_subscribe(struct canopen_call *call)
 {
 	const struct canopen_subscribe *wish = &call->arg.subscribe;
@@ -117,9 +126,7 @@ int canopen_subscribe(struct canopen_call *call)
 	}
 
 	err = canopen_call_enter(call);
-	/* The owner has a place of its own, so that observers cannot lock it out. */
-	if (!err && events && !file->queue.events &&
-	    file->dev->nr_subscribers >= CANOPEN_MAX_SUBSCRIBERS + (file->dev->owner == file))
+	if (!err && events && !file->queue.events && !canopen_may_subscribe(file))
 		err = -ENOSPC;
 	if (!err)
 		events = canopen_file_resubscribe(file, wish->mask, events, depth);

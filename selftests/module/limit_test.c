@@ -263,6 +263,9 @@ TEST_F(limits, a_node_has_64_subscribers_with_16384_events_each)
 	EXPECT_TRUE(fixture_said("64 subscribers"));
 	ASSERT_EQ(0, kco_node_attach(node, 0));
 	EXPECT_NE(NULL, kco_node_on_state(node, fixture_record, NULL));
+	kco_node_close(observers[0]);
+	observers[0] = kco_node_open(kco_node_name(node), KCO_OBSERVER);
+	EXPECT_NE(NULL, kco_node_on_state(observers[0], fixture_record, NULL));
 	for (size_t i = 0; i < ARRAY_SIZE(observers); i++)
 		kco_node_close(observers[i]);
 	observers[0] = kco_node_open(kco_node_name(node), KCO_OBSERVER);
