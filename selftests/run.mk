@@ -11,7 +11,7 @@
 ##                     run the tests, those of the module in a guest
 ##                     NAME: 5.10 6.1 6.12 6.12-rt latest armhf arm64 arm64-32 system
 ## make test-short [KERNEL=NAME]
-##                     in one guest, those tests of the module that most depend on the platform
+##                     run those tests of the module that most depend on the platform
 ## make test-all       all tests, slow ones too, on every kernel; cross, install, coverage, fuzz
 ## make test-debug     run the module's tests on a kernel with KASAN, lockdep and more
 ## make test-direct    run the module's tests on this machine, which has canopen loaded
@@ -110,7 +110,7 @@ test:
 	@$(RUNNER) --kernel $(KERNEL) $(if $(ECHO),--echo) $(SELECTED)
 
 test-short:
-	+@$(MAKE) test JOBS=1 TESTS="$(SHORT_TESTS)"
+	+@$(MAKE) test TESTS="$(SHORT_TESTS)"
 
 test-all:
 	+@SLOW=1 selftests/common/steps test $(foreach k,$(OTHER_KERNELS), \

@@ -39,6 +39,8 @@ BOOT_TIME = 300
 PATIENCE = 60
 DEBUG_SLOWDOWN = 4
 WORTH_A_BOOT = 8
+# Scripts mostly start programs, which takes several times as long on two emulated CPUs.
+ONE_CPU = "one-cpu"
 
 
 @dataclass
@@ -185,22 +187,24 @@ def guests(tests: list[Test], all_echo: bool) -> dict[tuple[str, ...], list[Test
     """Sort tests by the options of the guest that they run in."""
     groups: dict[tuple[str, ...], list[Test]] = {}
     for test in tests:
-        clock = ("icount",) if "icount" in test.needs else ()
+        machine: tuple[str, ...] = ()
+        if "icount" in test.needs:
+            machine = ("icount",)
+        elif not test.source.endswith(".c"):
+            machine = (ONE_CPU,)
         echo_only = all_echo or "echo" in test.needs
         if not echo_only:
-            groups.setdefault(clock, []).append(test)
+            groups.setdefault(machine, []).append(test)
         if echo_only or "echo-too" in test.needs:
-            groups.setdefault(clock + ("echo",), []).append(test)
+            groups.setdefault(machine + ("echo",), []).append(test)
         if "threadirqs-too" in test.needs:
-            groups.setdefault(clock + ("threadirqs",), []).append(test)
+            groups.setdefault(machine + ("threadirqs",), []).append(test)
     return groups
 
 
 def deal(tests: list[Test], jobs: int) -> list[list[Test]]:
     """Share tests out, so that no guest is left running long after the others."""
     hands = min(2 * jobs, -(-len(tests) // WORTH_A_BOOT)) if jobs > 1 else 1
-    # Scripts start many programs, and so take longest.
-    tests = sorted(tests, key=lambda test: test.source.endswith(".c"))
     return [tests[hand::hands] for hand in range(hands)]
 
 
@@ -210,15 +214,18 @@ def guest_batches(tests: list[Test], kernel: str, all_echo: bool, jobs: int) -> 
         os.environ.setdefault("KCANOPEN_PATIENCE", str(PATIENCE * DEBUG_SLOWDOWN))
         for test in tests:
             test.timeout *= DEBUG_SLOWDOWN
-    for options, group in guests(tests, all_echo).items():
+    # The scripts take longest, so they begin first.
+    groups = sorted(guests(tests, all_echo).items(), key=lambda group: ONE_CPU not in group[0])
+    for options, group in groups:
         for hand in deal(group, jobs):
             limit = BOOT_TIME + sum(test.timeout for test in hand)
             prefix = [str(TOP / "selftests/guest/run"), "--kernel", kernel, "--timeout", str(limit)]
-            prefix += ["--" + option for option in options]
+            for option in options:
+                prefix += ["--cpus", "1"] if option == ONE_CPU else ["--" + option]
             if any("sja1000" in test.needs for test in hand):
                 prefix.append("--sja1000")
             batches.append(Batch(hand, prefix, f" [{' '.join((kernel,) + options)}]"))
-    return sorted(batches, key=lambda batch: -len(batch.tests))
+    return batches
 
 
 def main() -> int:
