@@ -122,7 +122,7 @@ class Modbus(ModbusTcpClient):
         assert not self.write_registers(address, list(registers)).isError()
 
     def get(self, address, count=2):
-        registers = self.read_holding_registers(address, count).registers
+        registers = self.read_holding_registers(address, count=count).registers
         return struct.pack(f">{count}H", *registers)
 
     def number(self, address):
@@ -164,7 +164,7 @@ class Clients(unittest.TestCase):
             client.set(1004, 0, 2)
             self.assertEqual(client.call(), 0)
             await_reset_of_node_9()
-            self.assertEqual(client.read_holding_registers(3000, 1).exception_code, 2)
+            self.assertEqual(client.read_holding_registers(3000, count=1).exception_code, 2)
 
     def test_pymodbus_writes_text_that_st_ethernet_ip_reads(self):
         text = b"twenty bytes of text"
