@@ -167,7 +167,8 @@ test_the_rules_of_the_gateway_hold() {
 	for request in '9 w 0x2010 0 u16 5' '9 start' '0 reset node' 'lss_switch_glob 1'; do
 		asks "$request" 'ERROR:102 #the gateway is read-only'
 	done
-	assert_eq "$(nc -N -s 127.0.0.2 127.0.0.1 "$port" <<<'9 r 0x2010 0 u16')" ''
+	assert_eq "$(once '9 r 0x2010 0 u16' -s 127.0.0.1)" '[0] 2'
+	assert_eq "$(once '9 r 0x2010 0 u16' -s 127.0.0.2)" ''
 }
 
 local_read() {
