@@ -110,10 +110,18 @@ test_a_clone_installs_and_works_on_debian_12() {
 	check /usr/local "$clone && make uninstall && rm -r /root/source"
 }
 
-test_the_demo_runs_in_a_bare_debian_13() {
+test_the_demo_and_the_tests_pass_in_a_bare_debian_13() {
 	new_system 13
-	inside "$clone && make demo" | tee "$tmp/story"
+	# A machine behind a proxy has certificates of its own, and npm needs them.
+	[[ ! -d /usr/local/share/ca-certificates ]] ||
+		cp -r /usr/local/share/ca-certificates "$root/usr/local/share"
+	inside "mount -t devpts devpts /dev/pts && mount -t sysfs sysfs /sys
+		unset EDS_CORPUS CAPTURES SLOW
+		$clone
+		make demo
+		make -s test" | tee "$tmp/story"
 	grep -q 'Try it yourself' "$tmp/story"
+	grep -q ' passed, 0 failed$' "$tmp/story"
 }
 
 run_tests "$@"
