@@ -71,6 +71,20 @@ static void back_off(struct kco_device *dev)
 	kci_timer_start(dev, &life->retry, life->backoff_ms);
 }
 
+/* An interface that goes in the middle of a start has been unplugged like any other. */
+static int boot(struct kco_device *dev)
+{
+	int err = kci_node_boot(dev);
+
+	if (!err || !dev->life.follows || !kci_interface_gone(dev))
+		return err;
+	kci_log(dev, LOG_ERR, "%s has gone while the node was starting", dev->settings.interface);
+	dev->returned |= kci_device_has_handle(dev);
+	go_offline(dev);
+	look_now(dev);
+	return 0;
+}
+
 static void try_again(struct kci_timer *timer)
 {
 	struct kco_device *dev = container_of(timer, struct kco_device, life.retry);
@@ -85,7 +99,7 @@ static void try_again(struct kci_timer *timer)
 		kci_timer_start(dev, timer, UDEV_POLL_MS);
 	} else if (err == -ENODEV) {
 		explain(dev, LOG_WARNING);
-	} else if (err || kci_node_boot(dev)) {
+	} else if (err || boot(dev)) {
 		kci_fail(errno, "%s; trying again", kco_error());
 		explain(dev, LOG_ERR);
 		go_offline(dev);
@@ -159,7 +173,7 @@ static int first_try(struct kco_device *dev)
 	int err = kci_interface_find(dev, false);
 
 	if (!err)
-		return kci_node_boot(dev);
+		return boot(dev);
 	if (err != -ENODEV || !dev->life.follows)
 		return err;
 	explain(dev, LOG_WARNING);

@@ -9,6 +9,8 @@
 #define OPEN  "> 21E#01"
 #define START "> 000#011E"
 
+#define FICKLE "fickle0"
+
 static struct kco_device *device;
 static enum kco_drive drive;
 
@@ -348,6 +350,32 @@ TEST_F(bs459x, the_simulated_actuator_travels_in_5_s_and_the_tank_moves)
 	devices_pass(250);
 	PLAY("< 29E#81");
 	PLAY("none 19E#*");
+}
+
+static int unplug_once(struct kco_device *dev, struct kco_node *node, void *data)
+{
+	bool *unplugged = data;
+
+	if (node && !*unplugged)
+		*unplugged = fixture_unlink(FICKLE);
+	return 0;
+}
+
+TEST_F(bs459x, an_interface_that_goes_during_the_start_is_waited_for)
+{
+	struct kco_device *valve = devices_new("bs4591", SETTINGS("interface", FICKLE));
+	bool unplugged = false;
+
+	ASSERT_EQ(0, system("ip link add " FICKLE " up type vcan"));
+	ASSERT_EQ(0, kco_device_follow(valve, unplug_once, &unplugged));
+	ASSERT_EQ(0, kco_device_start(valve));
+	devices.running[1] = valve;
+	EXPECT_TRUE(unplugged && !kco_device_online(valve));
+	ASSERT_EQ(0, system("ip link add " FICKLE " up type vcan"));
+	ASSERT_TRUE(EVENTUALLY((devices_pass(1), kco_device_online(valve))));
+	EXPECT_EQ(CANOPEN_STATE_PRE_OPERATIONAL, fixture_status(kco_device_node(valve)).state);
+	devices_stop(valve);
+	EXPECT_TRUE(fixture_unlink(FICKLE));
 }
 
 TEST_HARNESS_MAIN
