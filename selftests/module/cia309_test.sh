@@ -118,14 +118,20 @@ is_dropped() {
 	assert_eq "$status" 1
 }
 
+# posts LINES: in one write. The shell would make one for each line, and die of SIGPIPE once the
+# gateway has dropped it.
+posts() {
+	cat <<<"$1" >&3
+}
+
 test_what_a_browser_posts_is_not_obeyed() {
 	start_gateway
-	printf 'POST / HTTP/1.1\n9 w 0x2010 0 u16 5\n' >&3
+	posts $'POST / HTTP/1.1\n9 w 0x2010 0 u16 5'
 	is_dropped
 	connect
 	printf 'POST /%0300000d HTTP/1.1\r\n' 0 >&3
 	hears '\[0\] ERROR:101 #*too long*'
-	printf 'Host: localhost\r\n\r\n9 w 0x2010 0 u16 5\n' >&3
+	posts $'Host: localhost\r\n\r\n9 w 0x2010 0 u16 5'
 	is_dropped
 	assert_eq "$(canopenctl get "$NODE" Gain)" 2
 }
