@@ -240,8 +240,9 @@ class Clients(unittest.TestCase):
         dumpcap.terminate()
         dumpcap.wait()
 
+        # In a single pass, tshark 4.4 calls each request unanswered before it has read the reply.
         lines = subprocess.check_output(
-            ["tshark", "-n", "-r", capture, "-T", "fields", "-e", "frame.protocols",
+            ["tshark", "-2", "-n", "-r", capture, "-T", "fields", "-e", "frame.protocols",
              "-e", "_ws.malformed", "-e", "_ws.expert.group", "-e", "_ws.expert.message"],
             text=True, stderr=subprocess.DEVNULL).splitlines()
         malformed, protocol = str(0x07000000), str(0x09000000)
