@@ -81,6 +81,8 @@ test_a_member_can_follow_the_readme() {
 	echo 'member ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/member
 	cd ~member || return
 	sed "s|/usr/local/|$PREFIX/|g" "$TOP/README.md" >README.md
+	# The README makes it again.
+	ip link delete vcan0
 	as member "$TOP/selftests/common/follow" README.md
 	for node in /sys/class/canopen/*; do
 		[[ ! -e $node ]] || canopenctl del "${node##*/}"
