@@ -32,7 +32,7 @@ relays_are() {
 }
 
 node_is_served() {
-	[[ $(canopenctl list) == *' up attached'* ]]
+	[[ $(canopenctl list) =~ \ up\ +attached ]]
 }
 
 open_the_valve() {
