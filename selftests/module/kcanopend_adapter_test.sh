@@ -33,12 +33,23 @@ replug_both() {
 
 # settings IFACE
 settings() {
+	wait_for has_settled "$1"
 	ip -json -details link show "$1" | jq -c '.[0] | [.operstate, .txqlen,
 		(.linkinfo.info_data | .ctrlmode, .restart_ms, .bittiming)]'
 }
 
+# Older kernels report the state of a link up to a second late.
+has_settled() {
+	local link
+
+	link=$(ip link show "$1")
+	[[ $link == *LOWER_UP*'state UP'* || $link != *[,\<]UP[,\>]* ]]
+}
+
+# has_settings IFACE EXTENDED-REGEX
 has_settings() {
-	[[ $(ip -details link show "$1") =~ $2 ]]
+	wait_for has_settled "$1"
+	assert_match "$(ip -details link show "$1")" "$2"
 }
 
 test_a_replugged_card_gets_its_own_settings_again() {
