@@ -129,6 +129,8 @@ TEST_F(profinet, a_plc_starts_calls_exchanges_stops_dies_and_returns)
 	ASSERT_TRUE(pn_plc_start(plc, "valves"));
 	ASSERT_TRUE(exchanges(43));
 
+	/* One that takes its leave may be set up anew first, and then uses up the route timeout. */
+	ASSERT_EQ(0, kco_node_delete(kco_device_node(valve)));
 	devices_stop(valve);
 	EXPECT_TRUE(UNTIL(!pn_plc_good(plc, FLOW) && plc->alarm_type == PN_ALARM_DIAGNOSIS &&
 			  !(plc->data_status & PN_DATA_NO_PROBLEM)));
