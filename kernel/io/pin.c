@@ -34,6 +34,8 @@ static void canopen_pin_dispose(struct work_struct *work)
 void canopen_pin_release(struct canopen_pin *pin)
 {
 	if (pin->desc) {
+		/* The disposal is too late for this: no timer may expire while the queue drains. */
+		cancel_delayed_work(&pin->timer);
 		list_del_rcu(&pin->link);
 		canopen_chip_free(pin->desc);
 		pin->desc = NULL;
